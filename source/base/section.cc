@@ -158,6 +158,7 @@ Section &Section::open(const std::string &title, const Place &place) {
   Section &child = children_.emplace_back(origin_);
   child.title_ = join(words(title), " ");
   child.place_ = place;
+  child.position_ = isize(children_) - 1;
   child.reference_ = reference_;
   return child;
 }

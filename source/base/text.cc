@@ -78,6 +78,10 @@ std::string fold(std::string_view name) {
   return result;
 }
 
+std::string squeeze(std::string_view name) {
+  return replace_all(fold(name), " ", "");
+}
+
 std::vector<std::string> split(std::string_view text, char separator) {
   std::vector<std::string> parts;
   if (trim(text).empty())

@@ -1,7 +1,6 @@
 #include <starcell/base/text_file.h>
 
 #include <starcell/base/arrays.h>
-#include <starcell/base/limits.h>
 
 #include <filesystem>
 #include <fstream>
@@ -37,6 +36,8 @@ std::string from_utf16(std::string_view bytes, bool big_endian) {
 bool is_utf8(std::string_view text) {
   int expected = 0;
   for (const unsigned char c : text) {
+    if (c < 0x80 && expected == 0)
+      continue;
     if ((c >> 6U == 2) != (expected > 0) || c == 0xC0 || c == 0xC1 || c > 0xF4)
       return false;
     expected = expected > 0 ? expected - 1 : c < 0x80 ? 0 : c < 0xE0 ? 1 : c < 0xF0 ? 2 : 3;
@@ -101,7 +102,15 @@ std::string path_beside(const std::string &from, std::string_view name) {
   if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
     name = name.substr(1, name.size() - 2);
   const auto relative = std::filesystem::u8path(replace_all(std::string(name), "\\", "/"));
-  return (std::filesystem::u8path(from).parent_path() / relative).u8string();
+  const auto path = std::filesystem::u8path(from).parent_path() / relative;
+  std::error_code ignored;
+  std::vector<std::string> alike;
+  if (!std::filesystem::exists(path, ignored))
+    for (const auto &entry : std::filesystem::directory_iterator(
+             path.has_parent_path() ? path.parent_path() : ".", ignored))
+      if (lower(entry.path().filename().u8string()) == lower(path.filename().u8string()))
+        alike.push_back((path.parent_path() / entry.path().filename()).u8string());
+  return alike.size() == 1 ? alike[0] : path.u8string();
 }
 
 std::string extension_of(const std::string &path) {
@@ -141,9 +150,19 @@ std::string_view TextReader::word() {
 std::string_view TextReader::required_word(std::string_view what) {
   const std::string_view text = word();
   if (text.empty())
-    throw InputError(place(), "the file ends where ", what,
-                     " should follow. Write it again in full.");
+    ends_before(what);
   return text;
+}
+
+void TextReader::ends_before(std::string_view what) const {
+  throw InputError(place(), "the file ends where ", what,
+                   " should follow. Write it again in full.");
+}
+
+std::string_view TextReader::bytes(std::size_t size, std::string_view what) {
+  if (size > text_.size() - at_)
+    ends_before(what);
+  return std::string_view(text_).substr(std::exchange(at_, at_ + size), size);
 }
 
 double TextReader::number(std::string_view what) {
@@ -163,8 +182,7 @@ long long TextReader::integer(std::string_view what, long long least, long long 
   return *value;
 }
 
-int TextReader::count(std::string_view what) {
-  const long long value = integer(what, 0, limits::mesh_entities);
+int TextReader::checked_count(std::string_view what, long long value) const {
   if (static_cast<std::size_t>(value) > (text_.size() - at_) / 2)
     throw InputError(place(), what, " is ", value,
                      ", more than the rest of the file holds. Write the file again in full.");

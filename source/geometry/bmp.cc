@@ -29,15 +29,10 @@ std::unique_ptr<Image> open_bmp(const std::string &path) {
     throw InputError({path}, "the BMP is too short for ", width, " x ", height,
                      " pixels. Copy it again.");
 
-  // A palette of greys gives grey values; with any other palette the indices are labels.
-  std::vector<float> greys;
-  for (long long at = palette; bits <= 8 && at + 4 <= start && isize(greys) < 1 << bits; at += 4) {
-    greys.push_back(byte(at));
-    if (byte(at) != byte(at + 1) || byte(at) != byte(at + 2)) {
-      greys.clear();
-      break;
-    }
-  }
+  std::vector<Int3> colours;
+  for (long long at = palette; bits <= 8 && at + 4 <= start && isize(colours) < 1 << bits; at += 4)
+    colours.push_back({byte(at + 2), byte(at + 1), byte(at)});
+  const std::vector<float> greys = palette_values(colours);
   const bool bottom_up = field(22, 4) > 0;
   for (long long y = 0; y < height; ++y)
     for (long long x = 0; x < width; ++x) {

@@ -3,6 +3,9 @@
 namespace starcell {
 namespace {
 
+/// The cosine of the turn of the surface within one cell that counts as sharp.
+constexpr double sharp_turn = 0.7;
+
 class FormulaSolid : public Solid {
 public:
   FormulaSolid(Formula formula, const Box &bounds, double resolution)

@@ -27,7 +27,9 @@ std::unique_ptr<Image> open_raw(const std::string &path, const RawLayout &raw, c
                      " has no header that Starcell knows. For raw voxels, set Size and Voxel type; "
                      "otherwise save it as TIFF, MetaImage, NRRD, NIfTI or NumPy.");
   const auto [nx, ny, nz] = *raw.size;
-  auto image = open_block({path, raw.type, raw.header_bytes}, {nx, ny, nz}, asked);
+  VoxelBlock block{path, raw.type, raw.header_bytes};
+  block.has_tail = true;
+  auto image = open_block(block, {nx, ny, nz}, asked);
   const std::uintmax_t expected = raw.header_bytes + 1ULL * nx * ny * nz * raw.type.bytes;
   if (const std::uintmax_t found = std::filesystem::file_size(path); found != expected)
     throw InputError(asked, quote(path), " has ", found,
@@ -75,6 +77,18 @@ Vec3 checked_spacing(const Vec3 &spacing, const Place &header) {
                    [](double edge) { return edge > 0 && std::isfinite(edge); }))
     throw InputError(header, "the voxel spacing is ", spacing, ". Make all three positive.");
   return spacing;
+}
+
+std::vector<float> palette_values(const std::vector<Int3> &colours) {
+  std::vector<float> greys;
+  bool is_inverted = colours.size() == 256;
+  for (const auto &[red, green, blue] : colours) {
+    if (red != green || red != blue)
+      return {};
+    is_inverted = is_inverted && red + greys.size() == 255;
+    greys.push_back(static_cast<float>(red));
+  }
+  return is_inverted ? std::vector<float>() : greys;
 }
 
 double grey_of(double red, double green, double blue, const std::string &path) {

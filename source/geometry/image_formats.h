@@ -17,9 +17,12 @@ struct VoxelBlock {
   /// Whether z, and not x, varies fastest.
   bool transposed = false;
   double slope = 1, intercept = 0;
+  /// Whether other data may follow the voxels.
+  bool has_tail = false;
 };
 
-/// Throws if the extents pass the limits, or the file is too short for them. `header` is to blame.
+/// Throws if the extents pass the limits, or the file's length does not fit them. `header` is to
+/// blame.
 std::unique_ptr<Image> open_block(const VoxelBlock &block, const std::array<long long, 3> &size,
                                   const Place &header);
 Int3 checked_size(const std::array<long long, 3> &size, const Place &header);
@@ -75,6 +78,10 @@ struct Picture : Image {
               pixels.begin() + static_cast<std::ptrdiff_t>(end_row) * size[0], values);
   }
 };
+
+/// The value of each index of a palette. Greys count as themselves. Under any other palette, or one
+/// that only inverts the display, the result is empty and the indices count.
+std::vector<float> palette_values(const std::vector<Int3> &colours);
 
 /// The grey value of a pixel that is stored as a colour. Throws if it is a true colour.
 double grey_of(double red, double green, double blue, const std::string &path);

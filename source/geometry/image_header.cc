@@ -3,13 +3,6 @@
 #include <starcell/base/limits.h>
 
 namespace starcell {
-namespace {
-
-std::string plain_key(std::string_view key) {
-  return replace_all(fold(key), " ", "");
-}
-
-} // namespace
 
 ImageHeader::ImageHeader(const std::string &path, char separator, const std::string &last_key)
     : path_(path) {
@@ -27,8 +20,8 @@ ImageHeader::ImageHeader(const std::string &path, char separator, const std::str
     if (mark == std::string::npos || text[0] == '#')
       continue;
     entries_.push_back(
-        {plain_key(text.substr(0, mark)), std::string(trim(text.substr(mark + 1))), line});
-    if (!last_key.empty() && entries_.back().key == plain_key(last_key) &&
+        {squeeze(text.substr(0, mark)), std::string(trim(text.substr(mark + 1))), line});
+    if (!last_key.empty() && entries_.back().key == squeeze(last_key) &&
         extension_of(path) != ".mhd")
       return;
     if (lower(entries_.back().text) == "local")
@@ -38,7 +31,7 @@ ImageHeader::ImageHeader(const std::string &path, char separator, const std::str
 
 const ImageHeader::Entry *ImageHeader::find(const std::string &key) const {
   for (const Entry &entry : entries_)
-    if (entry.key == plain_key(key))
+    if (entry.key == squeeze(key))
       return &entry;
   return nullptr;
 }

@@ -73,16 +73,26 @@ std::unique_ptr<Image> open_nifti(const std::string &path) {
     block.intercept = std::isfinite(real(at.scl_slope, 1)) ? real(at.scl_slope, 1) : 0;
   }
   auto image = open_block(block, {dim(1), dim(2), dim(3)}, {path});
+  const auto has_form = [&](int affine) {
+    return fields.integer(at.code_bytes, at.qform_code + affine * at.code_bytes) > 0;
+  };
   Vec3 edges{};
-  for (int k = 0; k < 3; ++k) // Single precision holds six digits of what the user typed.
-    edges[k] = std::abs(at.real_bytes == 4 ? to_number(brief(real(at.pixdim, k + 1))).value_or(0)
-                                           : real(at.pixdim, k + 1));
+  for (int k = 0; k < 3; ++k) {
+    // Only the quaternion form uses pixdim. The affine form has the spacing in its columns.
+    const double column =
+        norm({real(at.quatern_b, 6 + k), real(at.quatern_b, 10 + k), real(at.quatern_b, 14 + k)});
+    const double edge =
+        has_form(1) && !has_form(0) && column > 0 ? column : std::abs(real(at.pixdim, k + 1));
+    // Single precision holds six digits of what the user typed.
+    edges[k] = at.real_bytes == 4 ? to_number(brief(edge)).value_or(0) : edge;
+  }
   if (edges[0] > 0 && edges[1] > 0 && edges[2] > 0)
     image->spacing = checked_spacing(edges, {path});
   image->unit = std::array{"", "m", "mm", "micron"}[fields.integer(at.units_bytes, at.units) & 3];
   // Six numbers of the quaternion form, then three rows of the affine form.
+  image->is_placed = has_form(0) && real(at.pixdim, 0) < 0;
   for (int i = 0; i < 18; ++i)
-    if (fields.integer(at.code_bytes, at.qform_code + (i < 6 ? 0 : at.code_bytes)) > 0)
+    if (has_form(i < 6 ? 0 : 1))
       image->is_placed |=
           i >= 6 && (i - 6) % 5 == 0 ? real(at.quatern_b, i) < 0 : real(at.quatern_b, i) != 0;
   return image;

@@ -60,6 +60,9 @@ std::unique_ptr<Image> open_png(const std::string &path) {
   const auto [width, height, one] = picture->size;
   require(png_get_rowbytes(png, info) * height <= bytes.size() * limits::inflation);
   require(succeeds(png, [&] {
+    // Programs choose the depth for each file, and white must stay 255.
+    if (png_get_color_type(png, info) == PNG_COLOR_TYPE_GRAY)
+      png_set_expand_gray_1_2_4_to_8(png);
     png_set_packing(png);
     png_set_interlace_handling(png);
     png_read_update_info(png, info);
@@ -70,23 +73,24 @@ std::unique_ptr<Image> open_png(const std::string &path) {
     lines[y] = &data[y * png_get_rowbytes(png, info)];
   require(succeeds(png, [&] { png_read_image(png, lines.data()); }));
 
-  // A palette of greys gives grey values; with any other palette the indices are labels.
   png_colorp palette = nullptr;
   int colours = 0;
   if (png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE)
     png_get_PLTE(png, info, &palette, &colours);
-  if (std::any_of(palette, palette + colours,
-                  [](png_color c) { return c.red != c.green || c.red != c.blue; }))
-    colours = 0;
+  std::vector<Int3> entries(colours);
+  for (int i = 0; i < colours; ++i)
+    entries[i] = {palette[i].red, palette[i].green, palette[i].blue};
+  const std::vector<float> greys = palette_values(entries);
   const int samples = png_get_channels(png, info);
   const VoxelType type{VoxelType::Kind::unsigned_integer, png_get_bit_depth(png, info) / 8, true};
   std::vector<double> row(static_cast<std::size_t>(width) * samples);
   for (png_bytep line : lines) {
     convert_voxels(line, type, row.size(), row.data());
     for (const double *p = row.data(); p < row.data() + row.size(); p += samples)
-      picture->pixels.push_back(samples >= 3     ? grey_of(p[0], p[1], p[2], path)
-                                : p[0] < colours ? palette[static_cast<int>(p[0])].red
-                                                 : p[0]);
+      picture->pixels.push_back(samples >= 3 ? grey_of(p[0], p[1], p[2], path)
+                                : p[0] < static_cast<double>(greys.size())
+                                    ? greys[static_cast<int>(p[0])]
+                                    : p[0]);
   }
   return picture;
 }

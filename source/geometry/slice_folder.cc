@@ -38,21 +38,26 @@ private:
 
 } // namespace
 
-// The slices are the largest family of pictures whose names differ only in their last number.
+// The slices are the largest family of pictures whose names differ in only one number.
 std::unique_ptr<Image> open_slice_folder(const std::string &path) {
   using Family = std::multimap<long long, std::string>;
   std::map<std::string, Family> families;
   std::error_code failure;
+  const char *digits = "0123456789";
+  std::size_t pictures = 0;
   for (const auto &entry : std::filesystem::directory_iterator(path, failure)) {
     const std::string stem = entry.path().stem().string(),
                       extension = replace_all(extension_of(entry.path().string()), "tiff", "tif");
-    const std::size_t end = stem.find_last_of("0123456789") + 1;
-    if (end == 0 || stem[0] == '.' ||
+    if (stem.find_first_of(digits) == std::string::npos || stem[0] == '.' ||
         (extension != ".tif" && extension != ".png" && extension != ".bmp"))
       continue;
-    const std::size_t start = stem.find_last_not_of("0123456789", end - 1) + 1;
-    families[lower(cat(stem.substr(0, start), '#', stem.substr(end), extension))].emplace(
-        to_integer(stem.substr(start, end - start)).value_or(0), entry.path().string());
+    ++pictures;
+    for (std::size_t start = 0, end = 0;
+         (start = stem.find_first_of(digits, end)) != std::string::npos;) {
+      end = std::min(stem.find_first_not_of(digits, start), stem.size());
+      families[lower(cat(stem.substr(0, start), '#', stem.substr(end), extension))].emplace(
+          to_integer(stem.substr(start, end - start)).value_or(0), entry.path().string());
+    }
   }
   if (families.empty())
     throw InputError(
@@ -67,6 +72,10 @@ std::unique_ptr<Image> open_slice_folder(const std::string &path) {
         2 * family.size() > largest->second.size())
       throw InputError({path}, "the folder has two series of slices, ", quote(pattern), " and ",
                        quote(largest->first), ". Keep one.");
+  if (2 * largest->second.size() <= pictures)
+    throw InputError({path}, "only ", largest->second.size(), " of the ", pictures,
+                     " pictures are named like ", quote(largest->first),
+                     ". Keep one series, whose names differ only in the slice's number.");
   std::vector<std::string> files;
   long long previous = largest->second.begin()->first - 1;
   for (const auto &[number, file] : largest->second) {

@@ -51,8 +51,7 @@ std::vector<Vec3> ascii_corners(TextReader text) {
   return corners;
 }
 
-} // namespace
-
+/// Welds the corners of separate triangles, three in a row.
 Surface weld_triangles(const std::vector<Vec3> &corners) {
   KeyIndex seen;
   std::vector<Vec3> points;
@@ -77,6 +76,8 @@ Surface weld_triangles(const std::vector<Vec3> &corners) {
   }
   return surface;
 }
+
+} // namespace
 
 std::vector<std::array<int, 2>> free_edges(const Surface &surface) {
   std::vector<std::array<int, 2>> edges, odd;

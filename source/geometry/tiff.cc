@@ -16,6 +16,15 @@ std::string imagej_value(const std::string &description, const std::string &key)
   return "";
 }
 
+/// The value of an attribute of the pixels in the description of an OME-TIFF.
+std::string ome_value(const std::string &description, const std::string &key) {
+  const std::size_t at = description.find(cat(' ', key, "=\""), description.find("<OME"));
+  if (at == std::string::npos)
+    return "";
+  const std::size_t start = at + key.size() + 3;
+  return description.substr(start, description.find('"', start) - start);
+}
+
 class TiffImage : public Image {
 public:
   explicit TiffImage(const std::string &path)
@@ -25,6 +34,11 @@ public:
     const char *text = nullptr;
     description = TIFFGetField(file_.get(), TIFFTAG_IMAGEDESCRIPTION, &text) != 0 ? text : "";
     read_spacing();
+    // ImageJ's linear calibration, with which it stores signed values among other things.
+    if (imagej_value(description, "cf") == "0") {
+      intercept_ = to_number(imagej_value(description, "c0")).value_or(0);
+      slope_ = to_number(imagej_value(description, "c1")).value_or(1);
+    }
     const long long width = field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
                     height = field<std::uint32_t>(TIFFTAG_IMAGELENGTH);
     do {
@@ -36,6 +50,7 @@ public:
         damaged();
     } while (true);
     size = checked_size({width, height, static_cast<long long>(pages_.size())}, {path});
+    turn_to(size[2] - 1);
     turn_to(0);
   }
 
@@ -66,6 +81,9 @@ public:
           decode_row(&block[(y - top) * row_bytes], std::min(width, size[0] - left),
                      values + (y - first_row) * size[0] + left);
       }
+    if (slope_ != 1 || intercept_ != 0)
+      std::transform(values, values + 1LL * (end_row - first_row) * size[0], values,
+                     [&](double v) { return slope_ * v + intercept_; });
   }
 
   /// ImageJ describes only the first slice of a large stack; the others follow its data.
@@ -74,6 +92,9 @@ public:
       damaged();
     VoxelBlock block{path_, type_, static_cast<long long>(TIFFGetStrileOffset(file_.get(), 0))};
     block.type.big_endian = TIFFIsBigEndian(file_.get()) != 0;
+    block.slope = slope_;
+    block.intercept = intercept_;
+    block.has_tail = true;
     return block;
   }
 
@@ -92,8 +113,21 @@ private:
   }
 
   void read_spacing() {
+    if (const auto size_of =
+            [&](char axis) {
+              return to_number(ome_value(description, cat("PhysicalSize", axis))).value_or(0);
+            };
+        size_of('Z') > 0) {
+      spacing = checked_spacing({size_of('X'), size_of('Y'), size_of('Z')}, {path_});
+      unit = ome_value(description, "PhysicalSizeXUnit");
+      return;
+    }
     const double x = field<float>(TIFFTAG_XRESOLUTION), y = field<float>(TIFFTAG_YRESOLUTION);
-    const auto z = to_number(imagej_value(description, "spacing"));
+    auto z = to_number(imagej_value(description, "spacing"));
+    // ImageJ leaves out a calibrated stack's spacing if it is 1.
+    if (!z && !imagej_value(description, "unit").empty() &&
+        !imagej_value(description, "images").empty())
+      z = 1;
     if (!(x > 0 && y > 0 && z && *z > 0))
       return;
     const auto edge = [](double resolution) {
@@ -122,6 +156,14 @@ private:
          (bits_ == 1 || field<std::uint16_t>(TIFFTAG_PLANARCONFIG) != PLANARCONFIG_CONTIG)))
       throw InputError({path_}, "page ", z + 1, " has ", samples_, " samples of ", bits_,
                        " bits. Save grey values of 1, 8, 16, 32 or 64 bits.");
+    const std::uint32_t last = (TIFFIsTiled(file_.get()) != 0 ? TIFFNumberOfTiles(file_.get())
+                                                              : TIFFNumberOfStrips(file_.get())) -
+                               1;
+    const std::uint64_t length = std::filesystem::file_size(path_);
+    if (TIFFGetStrileOffset(file_.get(), last) > length ||
+        (field<std::uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_NONE &&
+         1ULL * size[0] * size[1] * bits_ / 8 > length))
+      damaged();
     type_ = *type;
     type_.big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__; // libtiff has swapped the bytes
   }
@@ -144,6 +186,7 @@ private:
   std::vector<std::uint64_t> pages_;
   VoxelType type_;
   int bits_ = 8, samples_ = 1;
+  double slope_ = 1, intercept_ = 0;
 };
 
 } // namespace
@@ -155,9 +198,16 @@ std::unique_ptr<Image> open_tiff(const std::string &path) {
   const auto count = [&](const char *key) {
     return to_integer(imagej_value(tiff->description, key)).value_or(1);
   };
-  if (count("slices") > 1 && (count("channels") > 1 || count("frames") > 1))
-    throw InputError({path}, "the stack has ", count("channels"), " channels and ", count("frames"),
-                     " frames. Save one of each.");
+  // Programs often call the slices of a plain stack channels or frames, so any one count may be
+  // above 1.
+  const auto extent = [&](const char *key, const char *ome_key) {
+    return to_integer(ome_value(tiff->description, ome_key)).value_or(count(key));
+  };
+  const std::array extents{extent("slices", "SizeZ"), extent("channels", "SizeC"),
+                           extent("frames", "SizeT")};
+  if (std::count_if(extents.begin(), extents.end(), [](long long n) { return n > 1; }) > 1)
+    throw InputError({path}, "the stack has ", extents[0], " slices, ", extents[1],
+                     " channels and ", extents[2], " frames. Save one channel of one frame.");
   if (count("images") <= tiff->size[2])
     return tiff;
   if (tiff->size[2] > 1)

@@ -156,6 +156,10 @@ std::unique_ptr<Image> open_block(const VoxelBlock &block, const std::array<long
     throw InputError(header, quote(block.path), " is too short: ", size[0], " x ", size[1], " x ",
                      size[2], " voxels need ", needed, " bytes, and it has ", room,
                      ". Correct the size and the voxel type, or copy the file again.");
+  if (!block.compressed && !block.has_tail && room - needed >= std::max(needed / size[2], 16LL))
+    throw InputError(header, quote(block.path), " is too long: ", size[0], " x ", size[1], " x ",
+                     size[2], " voxels need ", needed, " bytes, and it has ", room,
+                     ". Correct the size and the voxel type.");
   auto image = std::make_unique<BlockImage>(placed);
   image->size = extents;
   return image;

@@ -48,7 +48,7 @@ TEST(ImageFormats, AllGiveTheSameMeshAndReactions) {
       raw = spacing + Settings{"Mesh/Size=7, 6, 11"};
   const Outcome wanted = compress(scratch_file("plain.raw", voxels), raw);
   const std::set<fs::path> files(fs::directory_iterator(images() / "sound"), {});
-  EXPECT_EQ(files.size(), 22U);
+  EXPECT_EQ(files.size(), 26U);
   for (const fs::path &file : files) {
     SCOPED_TRACE(file.string());
     const std::string name = file.filename().string();
@@ -70,6 +70,9 @@ TEST(ImageFormats, FaultsAreNamed) {
   refuse("faulty/gap", {"slice 3 is missing"});
   refuse("faulty/huge.mha", {"huge.mha", "too short", "729000000000"});
   refuse("faulty/cut.nii.gz", {"cut.nii.gz", "short of what the header promises"});
+  refuse("faulty/long.mha", {"too long", "924"});
+  refuse("faulty/channels.tif", {"2 channels and 11 frames"});
+  refuse("faulty/stamped", {"only 1 of the 3 pictures"});
   refuse("sound/c.npy", {"Set Voxel size"});
 }
 

@@ -43,6 +43,12 @@ def write_headed(folder):
         struct.pack_into(order + "11f", header, 76, 1, *SPACING, 0, 0, 0, 0, 352, 0.5, 10)
         stored = (2 * (GREYS.astype(int) - 10)).astype(order + "i2")
         (folder / name).write_bytes(pack(bytes(header) + stored.tobytes()))
+    # The spacing stands in the affine form alone.
+    affine = bytearray((folder / "sized.nii").read_bytes())
+    struct.pack_into("<3f", affine, 80, 1, 1, 1)
+    struct.pack_into("<h", affine, 254, 1)
+    struct.pack_into("<12f", affine, 280, *np.diag([*SPACING, 1])[:3].ravel())
+    (folder / "sized-affine.nii").write_bytes(affine)
     np.save(folder / "c.npy", GREYS.astype(np.int64))
     np.save(folder / "fortran.npy", np.asfortranarray(GREYS.astype(">u2")))
 
@@ -54,6 +60,10 @@ def write_tiffs(folder):
     tifffile.imwrite(folder / "float.TIFF", GREYS.astype(np.float32), compression="zlib",
                      rowsperstrip=4)
     tifffile.imwrite(folder / "big-tiled.tif", GREYS.astype(np.int16), bigtiff=True, tile=(16, 16))
+    signed = {**imagej, "metadata": {**imagej["metadata"], "cf": 0, "c0": -32768.0, "c1": 1.0}}
+    tifffile.imwrite(folder / "sized-signed.tif", GREYS.astype(np.uint16) + 32768, **signed)
+    sizes = {f"PhysicalSize{axis}": edge for axis, edge in zip("XYZ", SPACING)}
+    tifffile.imwrite(folder / "sized.ome.tif", GREYS, metadata={"axes": "ZYX", **sizes})
     pages = [Image.fromarray(page) for page in GREYS]
     pages[0].save(folder / "lzw.tif", save_all=True, append_images=pages[1:],
                   compression="tiff_lzw")
@@ -68,6 +78,11 @@ def write_slices(folder):
             Image.fromarray(page).convert(mode).save(slices / f"scan2_{z + 1}.{extension}")
         for stray in ("Thumbs.db", f"._scan2_1.{extension}", f"preview_1.{extension}"):
             (slices / stray).write_text("not a slice")
+    (folder / "inverted").mkdir()
+    for z, page in enumerate(GREYS):
+        picture = Image.fromarray(page).convert("P")
+        picture.putpalette([255 - index for index in range(256) for _ in "rgb"])
+        picture.save(folder / f"inverted/s_z{z:03}_ch01.png")
 
 
 def write_faults(folder):
@@ -76,6 +91,12 @@ def write_faults(folder):
         Image.fromarray(GREYS[0]).save(folder / f"gap/{number}.png")
     (folder / "huge.mha").write_text(
         "DimSize = 9000 9000 9000\nElementType = MET_UCHAR\nElementDataFile = LOCAL\n")
+    (folder / "long.mha").write_bytes(
+        b"DimSize = 7 6 11\nElementType = MET_UCHAR\nElementDataFile = LOCAL\n" + GREYS.astype("u2").tobytes())
+    tifffile.imwrite(folder / "channels.tif", np.stack([GREYS, GREYS], 1), imagej=True, metadata={"axes": "TCYX"})
+    (folder / "stamped").mkdir()
+    for number in (1, 2, 3):
+        Image.fromarray(GREYS[0]).save(folder / f"stamped/{number}_{7 * number}.png")
     (folder / "cut.nii.gz").write_bytes(
         gzip.compress((folder.parent / "sound/sized.nii").read_bytes()[:-50]))
 

@@ -83,6 +83,8 @@ public:
   /// The `name` of `KIND name`.
   const std::string &name() const { return name_; }
   const Place &place() const { return place_; }
+  /// How many subsections were opened before it, beside it.
+  int position() const { return position_; }
   bool is_reference() const { return reference_; }
   /// Throws an InputError about this subsection. The reference, which is no model, is spared.
   void refuse(const std::string &complaint) const;
@@ -118,6 +120,7 @@ private:
 
   std::string title_, name_, origin_;
   Place place_;
+  int position_ = 0;
   bool reference_ = false, read_ = false;
   std::vector<Setting> settings_;
   std::vector<Declaration> declared_;

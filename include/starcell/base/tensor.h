@@ -113,7 +113,8 @@ inline Mat3 rotation(const Vec3 &axis, double radians) {
 /// x, or of z where x is within 0.1 degrees of the normal.
 inline Mat3 surface_axes(const Vec3 &normal) {
   const Vec3 axis = std::abs(normal[0]) > std::cos(0.1 * pi / 180) ? Vec3{0, 0, 1} : Vec3{1, 0, 0};
-  const Vec3 first = unit(axis - dot(axis, normal) * normal);
+  const double along = dot(axis, normal);
+  const Vec3 first = along == 0 ? axis : unit(axis - along * normal);
   return rows(normal, first, cross(normal, first));
 }
 

@@ -16,6 +16,8 @@ bool ends_with(std::string_view text, std::string_view end);
 
 /// The form in which names are compared: lower case, single spaces, plain apostrophes.
 std::string fold(std::string_view name);
+/// The same with no spaces at all.
+std::string squeeze(std::string_view name);
 
 /// The trimmed parts between separators. Blank text has none.
 std::vector<std::string> split(std::string_view text, char separator);

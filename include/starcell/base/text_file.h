@@ -1,5 +1,6 @@
 #pragma once
 
+#include <starcell/base/limits.h>
 #include <starcell/base/text.h>
 
 namespace starcell {
@@ -12,7 +13,8 @@ std::string read_bytes(const std::string &path, const Place &asked = {},
 /// ends. No-break spaces and typographic minus signs become their plain forms.
 std::string decode_text(std::string bytes);
 
-/// The path `name`, as written in the file `from`. Backslashes may stand for slashes.
+/// The path `name`, as written in the file `from`. As on Windows, backslashes may stand for
+/// slashes, and the letter case of the file's name may differ.
 std::string path_beside(const std::string &from, std::string_view name);
 
 /// The lower-case extension, with its dot.
@@ -28,11 +30,16 @@ public:
   std::optional<std::string_view> line();
   /// The next word, which is empty at the end.
   std::string_view word();
+  /// The next bytes as they are, for text with binary parts.
+  std::string_view bytes(std::size_t size, std::string_view what);
   /// `what` names the value in an error.
   double number(std::string_view what);
   long long integer(std::string_view what, long long least, long long most);
   /// The number of items that follow, which the rest of the text must have room for.
-  int count(std::string_view what);
+  int count(std::string_view what) {
+    return checked_count(what, integer(what, 0, limits::mesh_entities));
+  }
+  int checked_count(std::string_view what, long long value) const;
 
   Place place() const { return {name_, line_}; }
   int line_number() const { return line_; }
@@ -40,6 +47,7 @@ public:
 
 private:
   std::string_view required_word(std::string_view what);
+  [[noreturn]] void ends_before(std::string_view what) const;
 
   std::string name_, text_;
   std::size_t at_ = 0;

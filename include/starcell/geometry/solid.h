@@ -43,8 +43,6 @@ protected:
     return !crossings(point + 0.05 * size * normal, point + size * normal).empty() ||
            !crossings(point - 0.05 * size * normal, point - size * normal).empty();
   }
-  /// The cosine of the turn of the surface within one cell that counts as sharp.
-  static constexpr double sharp_turn = 0.7;
 };
 
 /// The part of `bounds` where the formula is negative. Features below `resolution` may be missed.

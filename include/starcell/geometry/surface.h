@@ -12,8 +12,6 @@ struct Surface {
 
 /// From the bytes of a binary or an ASCII STL file called `name`. Vertices are welded.
 Surface read_stl(const std::string &name, std::string bytes);
-/// Welds the corners of separate triangles, three in a row.
-Surface weld_triangles(const std::vector<Vec3> &corners);
 
 /// The edges at which an odd number of triangles meet. A closed surface has none.
 std::vector<std::array<int, 2>> free_edges(const Surface &surface);
