@@ -19,19 +19,19 @@ Dense stress_operator(const CellField &field, int unknowns) {
 }
 
 /// Gives each node a point for each material at it.
-void make_points(const Mesh &mesh, NodalStress &field, std::vector<int> &materials) {
+void make_points(const Mesh &mesh, NodalStress &field) {
   std::vector<int> first(mesh.nodes.size(), -1), next;
   field.cell_points.reserve(mesh.cell_nodes.values.size());
   for (int c = 0; c < isize(mesh.cells); ++c)
     for (const int node : mesh.cell_nodes[c]) {
       int point = first[node];
-      while (point >= 0 && materials[point] != mesh.cells[c].material)
+      while (point >= 0 && field.materials[point] != mesh.cells[c].material)
         point = next[point];
       if (point < 0) {
         point = isize(next);
         next.push_back(std::exchange(first[node], point));
         field.nodes.push_back(node);
-        materials.push_back(mesh.cells[c].material);
+        field.materials.push_back(mesh.cells[c].material);
       }
       field.cell_points.push_back(point);
     }
@@ -40,8 +40,7 @@ void make_points(const Mesh &mesh, NodalStress &field, std::vector<int> &materia
 NodalStress nodal_stress(const Structure &structure, const Vector &u) {
   const Mesh &mesh = structure.mesh;
   NodalStress field;
-  std::vector<int> materials;
-  make_points(mesh, field, materials);
+  make_points(mesh, field);
   field.stress.resize(field.nodes.size());
   // For each point: the sum of the weights, and that of the weighted stiffness factors.
   std::vector<Tuple<double, 2>> weights(field.nodes.size());
@@ -57,38 +56,13 @@ NodalStress nodal_stress(const Structure &structure, const Vector &u) {
     }
   });
 
-  std::vector<char> shared(mesh.nodes.size(), 1);
-  std::fill_n(shared.begin(), mesh.halo.owned(), 0);
-  mesh.halo.maximise(shared.data());
-  struct Sum {
-    Voigt stress;
-    Tuple<double, 2> weights;
-  };
-  std::vector<int> border;
-  std::vector<Key> keys;
-  std::vector<Sum> sums;
-  for (int p = 0; p < isize(field.nodes); ++p)
-    if (shared[field.nodes[p]] != 0) {
-      border.push_back(p);
-      keys.push_back(mesh.halo.global(field.nodes[p]) * isize(structure.model.materials) +
-                     materials[p]);
-      sums.push_back({field.stress[p], weights[p]});
-    }
-  mesh.comm().reduce_by_key(keys, sums, [](Sum &total, const Sum &sum) {
-    total = {total.stress + sum.stress, total.weights + sum.weights};
-  });
-  for (int i = 0; i < isize(border); ++i) {
-    field.stress[border[i]] = sums[i].stress;
-    weights[border[i]] = sums[i].weights;
-  }
-
-  std::vector<Elasticity> compliances;
-  for (const Material &material : structure.model.materials)
-    compliances.push_back(compliance(material.elasticity));
+  add_across_ranks(mesh, field, field.stress);
+  add_across_ranks(mesh, field, weights);
+  const std::vector<Elasticity> flexibility = compliances(structure.model);
   for (int p = 0; p < isize(field.nodes); ++p) {
     const Voigt &stress = field.stress[p] *= 1 / weights[p][0];
     field.energy_density.push_back(static_cast<float>(
-        dot(stress, compliances[materials[p]] * stress) / 2 * weights[p][0] / weights[p][1]));
+        dot(stress, flexibility[field.materials[p]] * stress) / 2 * weights[p][0] / weights[p][1]));
   }
   return field;
 }
@@ -112,6 +86,27 @@ void check_small_strains(const Mesh &mesh, const Vector &u, Log &log) {
 }
 
 } // namespace
+
+BorderPoints border_points(const Mesh &mesh, const NodalStress &field) {
+  std::vector<char> shared(mesh.nodes.size(), 1);
+  std::fill_n(shared.begin(), mesh.halo.owned(), 0);
+  mesh.halo.maximise(shared.data());
+  BorderPoints border;
+  for (int p = 0; p < isize(field.nodes); ++p)
+    if (shared[field.nodes[p]] != 0) {
+      border.points.push_back(p);
+      border.keys.push_back((mesh.halo.global(field.nodes[p]) << 16U) + field.materials[p]);
+    }
+  return border;
+}
+
+std::vector<Elasticity> compliances(const Model &model) {
+  std::vector<Elasticity> result;
+  result.reserve(model.materials.size());
+  for (const Material &material : model.materials)
+    result.push_back(compliance(material.elasticity));
+  return result;
+}
 
 void for_each_cell_stress(const CellMatrices &matrices, const Vector &u,
                           const std::function<void(int, Span<const Voigt>)> &visit) {

@@ -9,6 +9,25 @@ namespace starcell {
 void for_each_cell_stress(const CellMatrices &matrices, const Vector &u,
                           const std::function<void(int, Span<const Voigt>)> &visit);
 
+/// The points of a field that other ranks have too, and keys for them.
+struct BorderPoints {
+  std::vector<int> points;
+  std::vector<Key> keys;
+};
+BorderPoints border_points(const Mesh &mesh, const NodalStress &field);
+
+/// Completes sums at the points of `field` with those of the other ranks.
+template <class Sum>
+void add_across_ranks(const Mesh &mesh, const NodalStress &field, std::vector<Sum> &sums) {
+  const BorderPoints border = border_points(mesh, field);
+  std::vector<Sum> shared = pick(sums, border.points);
+  mesh.comm().reduce_by_key(border.keys, shared, [](Sum &total, const Sum &sum) { total += sum; });
+  for (int i = 0; i < isize(shared); ++i)
+    sums[border.points[i]] = shared[i];
+}
+
+std::vector<Elasticity> compliances(const Model &model);
+
 Frame make_frame(const Structure &structure, const Vector &u, Frame::Kind kind, double time);
 /// Fills in the extremes of displacement and stress, and warns if the strains are not small.
 void summarise(const Frame &frame, StepResult &result, Log &log);

@@ -64,7 +64,7 @@ std::vector<std::vector<InterfaceNode>> interface_fields(const Structure &struct
       if (points[p].interface != i)
         continue;
       const PointState &s = structure.interfaces.states()[p];
-      const Vec3 t = s.cohesive_traction + s.friction - s.pressure * points[p].normal;
+      const Vec3 t = s.traction(points[p].normal);
       const std::array<double, 8> values{
           1,         t[0], t[1], t[2], opening_of(points[p], s), norm(s.slip), s.cohesive.damage,
           s.pressure};

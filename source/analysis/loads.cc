@@ -1,6 +1,7 @@
 #include <starcell/analysis/loads.h>
 
 #include <starcell/base/text.h>
+#include <starcell/mesh/node_factors.h>
 #include <starcell/mesh/selection.h>
 
 namespace starcell {
@@ -40,26 +41,35 @@ void NodalLoad::add_volume_forces(double time, Vector &forces) const {
   }
 }
 
-Vector NodalLoad::at(double time) const {
+void NodalLoad::add_share(double time, Vector &forces) const {
   const Mesh &mesh = matrices_->mesh();
+  if (load_->acts_in_volume())
+    return add_volume_forces(time, forces);
+  for (const int node : members_)
+    if (node < mesh.halo.owned())
+      add_nodal(forces.data(), node,
+                force_factor(mesh, *load_, node) * load_->vector(mesh.nodes[node], time));
+  for (const FaceRef face : faces_) {
+    const auto shares = mesh.facet(face).nodal_forces([&](const Vec3 &x, const Vec3 &normal) {
+      return load_->kind == Load::Kind::pressure
+                 ? -load_->value(0, x, time) * normal
+                 : load_->vector(x, time) / (load_->kind == Load::Kind::force ? area_ : 1);
+    });
+    const Mesh::FaceNodes nodes = mesh.face_nodes(face);
+    for (int a = 0; a < isize(nodes); ++a)
+      add_nodal(forces.data(), nodes[a], shares[a]);
+  }
+}
+
+Vector NodalLoad::at(double time) const {
+  return total_force(matrices_->mesh(), {this, 1}, time);
+}
+
+Vector total_force(const Mesh &mesh, Span<const NodalLoad> loads, double time) {
   Vector forces(3 * mesh.nodes.size());
   mesh.comm().together([&] {
-    if (load_->acts_in_volume())
-      return add_volume_forces(time, forces);
-    for (const int node : members_)
-      if (node < mesh.halo.owned())
-        add_nodal(forces.data(), node,
-                  load_->factor_at(mesh.keys[node]) * load_->vector(mesh.nodes[node], time));
-    for (const FaceRef face : faces_) {
-      const auto shares = mesh.facet(face).nodal_forces([&](const Vec3 &x, const Vec3 &normal) {
-        return load_->kind == Load::Kind::pressure
-                   ? -load_->value(0, x, time) * normal
-                   : load_->vector(x, time) / (load_->kind == Load::Kind::force ? area_ : 1);
-      });
-      const Mesh::FaceNodes nodes = mesh.face_nodes(face);
-      for (int a = 0; a < isize(nodes); ++a)
-        add_nodal(forces.data(), nodes[a], shares[a]);
-    }
+    for (const NodalLoad &load : loads)
+      load.add_share(time, forces);
   });
   mesh.halo.accumulate(forces.data(), 3);
   forces.resize(3 * static_cast<std::size_t>(mesh.halo.owned()));

@@ -103,9 +103,9 @@ std::vector<int> pin_loose_pieces(const Structure &structure, const Step &step,
       throw InputError(step.place, "in step ", quote(step.name), ' ',
                        piece.description(structure.mesh),
                        ". Add a support or an interface that prevents this.");
-    if (motions.size() < 6)
-      structure.log.warn(piece.description(structure.mesh),
-                         ". No load drives that, so it is held at single nodes.");
+
+    structure.log.warn(piece.description(structure.mesh),
+                       ". No load drives that, so it is held at single nodes.");
     choose_pins(structure.mesh, constraints, std::move(motions), pins);
   }
   return pins;

@@ -94,9 +94,14 @@ std::optional<std::string> march(Stepper &stepper, Structure &structure, State &
     reported = false;
   }
   // What came into contact during the last increment must not be left inside the other body.
-  for (int again = 0; again < 3 && step.type == Step::Type::static_ &&
-                      structure.interfaces.has_missed_contact(state.u);
-       ++again) {
+  for (int searches = 0;
+       step.type == Step::Type::static_ && structure.interfaces.has_missed_contact(state.u);
+       ++searches) {
+    if (searches == 5) {
+      structure.log.warn("at the end of step ", quote(step.name),
+                         " the sides of a contact still overlap in places. Use more increments.");
+      break;
+    }
     stepper.follow_sliding();
     Stepper::Trial trial = stepper.attempt(step.duration);
     if (!trial.newton.converged)

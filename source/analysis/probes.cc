@@ -52,23 +52,33 @@ void Probes::find_point(int probe, const Vec3 &point, Log &log) {
 void Probes::find_set(int probe) {
   const Mesh &mesh = matrices_.mesh();
   const Probe &given = model_.probes[probe];
-  std::vector<double> cells_at(mesh.nodes.size()), is_member(mesh.nodes.size());
-  Key members = 0;
-  for (const int node : select_nodes(mesh, model_, {{given.name}, std::nullopt, given.place},
-                                     "probe " + quote(given.name))) {
-    is_member[node] = 1;
-    members += node < mesh.halo.owned() ? 1 : 0;
+  std::vector<int> nodes = select_nodes(mesh, model_, {{given.name}, std::nullopt, given.place},
+                                        "probe " + quote(given.name));
+  const Key members = mesh.comm().count(
+      std::lower_bound(nodes.begin(), nodes.end(), mesh.halo.owned()) - nodes.begin());
+  sets_.push_back({probe, std::move(nodes), 1 / static_cast<double>(members)});
+}
+
+// Where materials meet, each counts by its cells at the node.
+void Probes::add_set_stresses(const Frame &frame, Named<ProbeResult> &results) const {
+  const Mesh &mesh = matrices_.mesh();
+  if (sets_.empty())
+    return;
+  std::vector<Voigt> sums(mesh.nodes.size());
+  std::vector<double> cells_at(mesh.nodes.size());
+  for (const int point : frame.stress.cell_points) {
+    sums[frame.stress.nodes[point]] += frame.stress.stress[point];
+    ++cells_at[frame.stress.nodes[point]];
   }
-  members = mesh.comm().count(members);
-  for (const int node : mesh.cell_nodes.values)
-    ++cells_at[node];
+  mesh.halo.accumulate(sums.data());
   mesh.halo.accumulate(cells_at.data());
-  mesh.halo.update(cells_at.data());
-  for (int c = 0; c < isize(mesh.cells); ++c)
-    for (const int node : mesh.cell_nodes[c])
-      if (is_member[node] != 0)
-        samples_.push_back(
-            {probe, c, mesh.nodes[node], 1 / (cells_at[node] * static_cast<double>(members)), {}});
+  for (const Set &set : sets_) {
+    Voigt &mean = results[set.probe].second.stress;
+    for (const int node : set.nodes)
+      if (node < mesh.halo.owned())
+        mean += set.weight / cells_at[node] * sums[node];
+    mesh.comm().reduce(mean, Communicator::Operation::sum);
+  }
 }
 
 Named<ProbeResult> Probes::read(const Vector &u, const Vector *v, const Vector *a) {
@@ -78,6 +88,10 @@ Named<ProbeResult> Probes::read(const Vector &u, const Vector *v, const Vector *
   const std::array<const Vector *, 3> fields{&u, v, a};
   for (int f = 0; f < 3 && !sums.empty() && fields[f] != nullptr; ++f) {
     const Vector local = mesh.with_ghosts(*fields[f]);
+    for (const Set &set : sets_)
+      for (const int node : set.nodes)
+        if (node < mesh.halo.owned())
+          add_nodal(&sums[width * set.probe], f, set.weight * nodal(local.data(), node));
     for (Sample &sample : samples_) {
       const int c = sample.cell;
       if (sample.sampler.empty()) {

@@ -45,6 +45,8 @@ private:
     stepper_ = std::make_unique<Stepper>(*structure_, state_);
     if (!goes_on)
       stepper_->begin();
+    if (!goes_on && state_.progress.step > 0 && !step.perturbation)
+      observer_.pause([&] { return take_snapshot(*structure_, state_); });
     StepResult result;
     std::optional<std::string> failure = march(*stepper_, *structure_, state_, observer_);
     const bool is_reported = failure && state_.progress.step_time < step.duration;
@@ -59,6 +61,7 @@ private:
     Frame frame = current_frame(*structure_, state_);
     frame.ends_step = true;
     summarise(frame, result, context_.log);
+    structure_->probes.add_set_stresses(frame, result.last.probes);
     if (!is_reported)
       observer_.record(step, result.last);
     observer_.show(step, frame);

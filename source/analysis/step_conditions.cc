@@ -1,27 +1,50 @@
 #include "step_conditions.h"
 
+#include <starcell/mesh/node_factors.h>
 #include <starcell/mesh/pieces.h>
 #include <starcell/mesh/selection.h>
 
 namespace starcell {
+namespace {
+
+template <class Wanted>
+std::vector<NodalLoad> resolve(const Structure &structure, const std::vector<Load> &loads,
+                               const Wanted &wanted) {
+  std::vector<NodalLoad> resolved;
+  for (const Load &load : loads)
+    if (wanted(load))
+      resolved.emplace_back(structure.matrices, structure.model, load);
+  return resolved;
+}
+
+/// The forces that fade over a static step. A load that goes on as a function of time takes over at
+/// once.
+Vector fading_forces(const Structure &structure, int step) {
+  const std::vector<Step> &steps = structure.model.steps;
+  if (const auto &given = steps[step].ramps_from)
+    return total_force(structure.mesh,
+                       resolve(structure, *given, [](const Load &) { return true; }), 0);
+  const auto fades = [&](const Load &load) {
+    return std::none_of(steps[step].loads.begin(), steps[step].loads.end(),
+                        [&](const Load &now) { return now.is_timed() && now.name == load.name; });
+  };
+  while (step-- > 0)
+    if (const Step &before = steps[step]; before.type != Step::Type::modal && !before.perturbation)
+      return total_force(structure.mesh, resolve(structure, before.loads, fades), before.duration);
+  return {};
+}
+
+} // namespace
 
 StepConditions::StepConditions(const Structure &structure, int step)
     : structure_(structure), step_(structure.model.steps[step]),
       holder_(assign_supports(structure.mesh, structure.model, step_)),
       is_free_(structure.comm().any(!loose_pieces(structure.mesh, holder_).empty())),
-      constant_(structure.zeros()) {
-  for (const Load &given : step_.loads)
-    if (NodalLoad load(structure.matrices, structure.model, given); load.depends_on_time())
-      timed_.push_back(std::move(load));
-    else
-      add_scaled(constant_, 1, load.at(0));
-  for (int before = step - 1;
-       before >= 0 && step_.type == Step::Type::static_ && !step_.perturbation; --before)
-    if (const Step &other = structure.model.steps[before];
-        other.type != Step::Type::modal && !other.perturbation) {
-      ramp_from(other);
-      break;
-    }
+      timed_(resolve(structure, step_.loads, std::mem_fn(&Load::is_timed))),
+      constant_(total_force(structure.mesh,
+                            resolve(structure, step_.loads, std::not_fn(&Load::is_timed)), 0)) {
+  if (step_.type == Step::Type::static_ && !step_.perturbation)
+    fading_ = fading_forces(structure, step);
 
   std::vector<char> held(constant_.size());
   for (std::size_t i = 0; i < held.size(); ++i)
@@ -29,9 +52,8 @@ StepConditions::StepConditions(const Structure &structure, int step)
   constraints_ = std::make_unique<Constraints>(structure.mesh.halo, held, structure.ties);
   if (is_free_ && step_.type == Step::Type::static_) {
     std::vector<Vector> loads{constant_};
-    for (const NodalLoad &load : timed_)
-      for (const double share : {0.37, 1.0})
-        loads.push_back(load.at(share * step_.duration));
+    for (const double share : {0.13, 0.37, 0.71, 1.0})
+      loads.push_back(total_force(structure.mesh, timed_, share * step_.duration));
     for (const int i : pin_loose_pieces(structure, step_, holder_, *constraints_, loads))
       held[i] = 1;
     constraints_ = std::make_unique<Constraints>(structure.mesh.halo, held, structure.ties);
@@ -43,23 +65,13 @@ StepConditions::StepConditions(const Structure &structure, int step)
       held_list_.push_back(i);
 }
 
-// A load that goes on as a function of time takes over at once.
-void StepConditions::ramp_from(const Step &before) {
-  fading_ = structure_.zeros();
-  for (const Load &load : before.loads)
-    if (std::none_of(timed_.begin(), timed_.end(),
-                     [&](const NodalLoad &now) { return now.load().name == load.name; }))
-      add_scaled(fading_, 1,
-                 NodalLoad(structure_.matrices, structure_.model, load).at(before.duration));
-}
-
 Vector StepConditions::load(const State &state, double time) const {
   const double share = step_.type == Step::Type::static_ ? time / step_.duration : 1;
   Vector sum = combination(share, constant_, 1 - share, state.released);
   if (!fading_.empty())
     add_scaled(sum, 1 - share, fading_);
-  for (const NodalLoad &load : timed_)
-    add_scaled(sum, 1, load.at(time));
+  if (!timed_.empty())
+    add_scaled(sum, 1, total_force(structure_.mesh, timed_, time));
   return sum;
 }
 
@@ -71,7 +83,7 @@ void StepConditions::prescribe(const State &state, double time, Vector &u) const
       if (holder_[i] < 0)
         continue;
       const Condition &support = step_.supports[holder_[i]];
-      const double value = support.factor_at(structure_.mesh.keys[i / 3]) *
+      const double value = motion_factor(structure_.mesh, support, i / 3) *
                            support.value(i % 3, structure_.mesh.nodes[i / 3], time);
       u[i] = support.depends_on_time(i % 3) ? value : (1 - share) * u[i] + share * value;
     }

@@ -27,8 +27,6 @@ public:
   Named<Vec3> by_support(const Vector &values, bool as_mean) const;
 
 private:
-  void ramp_from(const Step &before);
-
   const Structure &structure_;
   const Step &step_;
   /// For each owned unknown, the support that holds it, or -1.

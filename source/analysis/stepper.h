@@ -28,8 +28,8 @@ public:
   /// equilibrium on a new mesh.
   Trial attempt(double time);
   void accept(Trial trial);
-  /// Searches the sliding seams again if they have moved far. Returns whether it did.
-  bool follow_sliding();
+  /// Searches the sliding seams again if they have moved far.
+  void follow_sliding();
 
   Record record() const;
   SolverSettings::Method method() const { return method_; }
@@ -45,8 +45,9 @@ private:
   }
   Vector interface_force() const;
   void solve(const Vector &right, Trial &trial);
-  void account(Trial &trial, const Vector &bulk_force);
-  bool is_too_long(Trial trial);
+  /// Fills in the reactions, the energies and the error.
+  void account(Trial &trial) const;
+
   double half_increment_error(const Trial &trial) const;
 
   Structure &structure_;

@@ -18,8 +18,8 @@ Frame current_frame(const Structure &structure, const State &state,
 
 StepResult modal_step(Structure &structure, int step, Observer &observer);
 
-/// The error of each cell in the energy norm, from the difference between its own stress and the
-/// stress that is averaged at the nodes within each material.
+/// The error of each cell in the energy norm, from the difference between its own stress and one
+/// that is recovered from the cells around it within each material.
 std::vector<double> estimate_errors(const Structure &structure, const Frame &frame);
 /// +1 for the cells to refine, and -1 for those to coarsen.
 std::vector<int> mark_cells(const Adaptivity &adaptivity, const Frame &frame);

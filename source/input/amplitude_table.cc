@@ -8,6 +8,7 @@ namespace {
 struct Line {
   std::string text;
   Place place;
+  bool is_comment;
 };
 
 std::vector<std::string> fields_of(const std::string &line, char separator) {
@@ -43,22 +44,52 @@ char separator_of(const std::string &line) {
   return ' ';
 }
 
+/// The column whose title starts with one of the names, or -1.
+int column_named(const std::vector<std::string> &heading,
+                 std::initializer_list<const char *> names) {
+  for (int i = 0; i < isize(heading); ++i)
+    for (const char *name : names)
+      if (const std::string title = fold(heading[i]);
+          title == name || starts_with(title, cat(name, ' ')) || starts_with(title, cat(name, '(')))
+        return i;
+  return -1;
+}
+
+int time_column(const std::vector<std::string> &heading) {
+  return column_named(heading, {"time", "t"});
+}
+
+/// The first line of the table: the last heading above the numbers that names the time, even in a
+/// comment, and otherwise the first of all.
+std::size_t table_start(const std::vector<Line> &lines, char separator) {
+  std::size_t start = 0;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const std::vector<std::string> fields = fields_of(lines[i].text, separator);
+    const auto numbers = std::count_if(fields.begin(), fields.end(), starts_like_a_number);
+    if (numbers > 1 && !lines[i].is_comment)
+      break;
+    if (numbers == 0 && fields.size() > 1 && time_column(fields) >= 0)
+      start = i;
+  }
+  return start;
+}
+
 /// The columns of time and factor. With more than two, the heading must say which they are.
 std::array<int, 2> choose_columns(const std::vector<std::string> &heading, int first, int count,
                                   const Place &place) {
-  const auto named = [&](std::initializer_list<const char *> names) {
-    for (int i = 0; i < isize(heading); ++i)
-      for (const char *name : names)
-        if (const std::string title = fold(heading[i]); title == name ||
-                                                        starts_with(title, cat(name, ' ')) ||
-                                                        starts_with(title, cat(name, '(')))
-          return i;
-    return -1;
-  };
-  const int time = named({"time", "t"}), factor = named({"factor", "amplitude", "value"});
-  if (count - first == 2)
-    return time == first + 1 || factor == first ? std::array{first + 1, first}
-                                                : std::array{first, first + 1};
+  const int time = time_column(heading),
+            factor = column_named(heading, {"factor", "amplitude", "value"});
+  if (count - first == 2) {
+    // What is not as wide as the table is a title.
+    if (isize(heading) == count && time < 0 && factor == first)
+      throw InputError(
+          place, "the heading ", quote(join(heading)),
+          " names no time, and seems to put it last. Head the columns 'time' and 'factor'.");
+    return isize(heading) == count && time == first + 1 && fold(heading[first]) != "step" &&
+                   fold(heading[first]) != "total"
+               ? std::array{time, first}
+               : std::array{first, first + 1};
+  }
   if (time < 0 || factor < 0)
     throw InputError(place, "the table has ", count - first,
                      " columns. Keep two, or head them 'time' and 'factor'. If the commas are "
@@ -71,16 +102,24 @@ std::array<int, 2> choose_columns(const std::vector<std::string> &heading, int f
 Amplitude read_amplitude_table(TextReader text) {
   std::vector<Line> lines;
   while (const auto line = text.line())
-    if (line->find_first_not_of(",;|\" \t") != std::string::npos && !starts_with(*line, "# ") &&
-        *line != "#")
-      lines.push_back({std::string(*line), text.place()});
-  const char separator = lines.empty() ? ',' : separator_of(lines.back().text);
+    if (line->find_first_not_of(",;|\" \t") != std::string::npos && *line != "#") {
+      const bool is_comment = starts_with(*line, "# ");
+      lines.push_back({std::string(line->substr(is_comment ? 2 : 0)), text.place(), is_comment});
+    }
+  const auto last =
+      std::find_if(lines.rbegin(), lines.rend(), [](const Line &line) { return !line.is_comment; });
+  const char separator = last == lines.rend() ? ',' : separator_of(last->text);
+  lines.erase(lines.begin(),
+              lines.begin() + static_cast<std::ptrdiff_t>(table_start(lines, separator)));
   std::vector<std::string> heading;
   std::array<int, 2> columns{};
   int width = 0;
   Amplitude amplitude;
   for (const Line &line : lines) {
     const std::vector<std::string> fields = fields_of(line.text, separator);
+    if (line.is_comment && (&line != lines.data() || time_column(fields) < 0 ||
+                            std::any_of(fields.begin(), fields.end(), starts_like_a_number)))
+      continue;
     // Titles, a heading and units may stand above the first row that holds a number.
     if (width == 0 && std::none_of(fields.begin(), fields.end(), starts_like_a_number)) {
       heading = heading.size() < fields.size() ? fields : heading;

@@ -13,18 +13,20 @@ using Kind = ElementType::Kind;
 DeckCells::DeckCells(const DeckGeometry &geometry, const DeckSections *sections, WholeMesh &mesh)
     : geometry_(geometry), sections_(sections), mesh_(mesh), cell_of_(geometry.elements.size(), -1),
       faces_of_(geometry.elements.size(), {-1, -1, -1, -1, -1, -1}) {
-  if (const int e = sections == nullptr ? -1 : index_of(sections->of_element, -1); e >= 0)
-    throw InputError({mesh.file}, "element ", geometry.elements[e].number,
-                     " has no section, and so no material. Add a *Solid Section, "
-                     "or name the deck as the File of a parameter file with Source = file.");
+  for (int e = 0; e < isize(cell_of_); ++e)
+    if (region_of(e) < 0 && !geometry.elements[e].type.is_marker())
+      throw InputError({mesh.file}, "element ", geometry.elements[e].number,
+                       " has no section, and so no material. Add a *Solid Section, "
+                       "or name the deck as the File of a parameter file with Source = file.");
   mesh.nodes = geometry.positions;
   add_user_elements();
   add_solids();
-  for (int e = 0; e < isize(cell_of_) && sections != nullptr; ++e)
-    if (cell_of_[e] >= 0)
-      mesh.cells[cell_of_[e]].region = sections->of_element[e];
-  mesh.node_sets = geometry.node_sets;
-  for (const auto &[name, elements] : geometry.element_sets)
+  is_attached_.resize(mesh.nodes.size());
+  for (const int node : mesh.faces.values)
+    is_attached_[node] = 1;
+  mesh.node_sets = geometry.node_sets();
+  add_marked_sets();
+  for (const auto &[name, elements] : geometry.element_sets())
     if (std::vector<int> members = cells(elements); !members.empty())
       mesh.cell_sets[name] = std::move(members);
   for (const DeckGeometry::Scoped &scoped : geometry.rest)
@@ -55,7 +57,7 @@ void DeckCells::add_user_elements() {
     for (int &node : cell.faces.values)
       node = nodes[node];
     cell_of_[e] = isize(mesh_.cells);
-    mesh_.add_cell(cell.faces, {geometry_.elements[e].number, 0, cell.centre});
+    mesh_.add_cell(cell.faces, {geometry_.elements[e].number, region_of(e), cell.centre});
   }
 }
 
@@ -71,9 +73,8 @@ bool DeckCells::is_overlay(int element, int face) const {
 
 void DeckCells::add_solids() {
   const bool has_user_elements = !mesh_.cells.empty();
-  for (int e = 0; e < isize(cell_of_) && has_user_elements && sections_ != nullptr; ++e)
-    if (cell_of_[e] >= 0)
-      mesh_.cells[cell_of_[e]].region = sections_->of_element[e];
+  mesh_.cells.reserve(cell_of_.size());
+  mesh_.faces.values.reserve(mesh_.faces.values.size() + 3 * geometry_.element_nodes.values.size());
   const std::optional<FaceFinder> user_faces =
       has_user_elements ? std::optional<FaceFinder>(mesh_) : std::nullopt;
   for (int e = 0; e < isize(cell_of_); ++e) {
@@ -84,17 +85,39 @@ void DeckCells::add_solids() {
     const Ragged<int> sides = user_faces ? standard_faces(element.type.cell, nodes) : Ragged<int>();
     if (user_faces && !sides[0].empty())
       // Of two cells at the face, the overlay belongs to the one that it lies in.
-      for (const int f : user_faces->find(
-               {sides[0].data(), static_cast<std::size_t>(corner_count(isize(sides[0])))}))
+      for (const int f : user_faces->find(face_corners(sides[0])))
         if (const Facet facet = mesh_.facet(f);
             dot(mean_of(pick(mesh_.nodes, nodes)) - facet.centre(), facet.area_vector()) < 0 &&
             is_overlay(e, f))
           faces_of_[e][0] = f;
     if (faces_of_[e][0] < 0) {
       cell_of_[e] = isize(mesh_.cells);
-      faces_of_[e] = add_standard_cell(mesh_, element.type.cell, nodes, element.number);
+      faces_of_[e] =
+          mesh_.add_standard_cell(element.type.cell, nodes, {element.number, region_of(e)});
     }
   }
+}
+
+// A set of markers gives a surface and a node set of its name, unless the deck has its own.
+void DeckCells::add_marked_sets() {
+  NamedFaces faces;
+  for (const auto &[name, elements] : geometry_.element_sets())
+    for (const int e : elements) {
+      const Span<const int> nodes = geometry_.element_nodes[e];
+      if (geometry_.elements[e].type.kind == Kind::face_marker)
+        faces[name].add(face_corners(nodes));
+      if (geometry_.elements[e].type.is_marker() && geometry_.node_sets().count(name) == 0)
+        append(mesh_.node_sets[name], nodes);
+    }
+  for (const DeckGeometry::Scoped &scoped : geometry_.rest)
+    if (scoped.keyword->name == "surface")
+      faces.erase(scoped.prefix + scoped.keyword->value("name"));
+  add_surfaces(mesh_, faces);
+}
+
+std::vector<int> DeckCells::attached(std::vector<int> nodes) const {
+  remove_where(nodes, [&](int node) { return is_attached_[node] == 0; });
+  return nodes;
 }
 
 int DeckCells::face(int element, int side, const Fields &asking) const {

@@ -19,10 +19,16 @@ public:
                                   const std::string &prefix = "") const;
   /// The faces on both sides of the elements of a cohesive layer.
   WholeMesh::Sides layer_sides(int layer, const Place &place);
+  /// Those of the nodes that belong to a cell.
+  std::vector<int> attached(std::vector<int> nodes) const;
 
 private:
   void add_user_elements();
   void add_solids();
+  void add_marked_sets();
+  int region_of(int element) const {
+    return sections_ != nullptr ? sections_->of_element[element] : 0;
+  }
   bool is_overlay(int element, int face) const;
   void read_surface(const DeckGeometry::Scoped &surface);
   const FaceFinder &finder();
@@ -31,6 +37,7 @@ private:
   const DeckSections *sections_;
   WholeMesh &mesh_;
   std::vector<int> cell_of_;
+  std::vector<char> is_attached_;
   std::vector<std::array<int, 6>> faces_of_;
   std::optional<FaceFinder> finder_;
 };

@@ -7,6 +7,8 @@ namespace {
 
 Amplitude read_amplitude(const Keyword &keyword) {
   const std::string definition = keyword.option("definition");
+  for (const Fields::Line &line : keyword.lines)
+    Fields(line).without_decimal_comma(2);
   std::vector<double> values = keyword.numbers();
   Amplitude amplitude;
   amplitude.kind = definition == "periodic"     ? Amplitude::Kind::periodic
@@ -61,8 +63,8 @@ bool DeckConditions::Target::operator<(const Target &other) const {
 }
 
 DeckConditions::DeckConditions(const DeckGeometry &geometry, const DeckCells &cells,
-                               WholeMesh &mesh)
-    : geometry_(&geometry), cells_(&cells), mesh_(&mesh) {
+                               WholeMesh &mesh, Log &log)
+    : geometry_(&geometry), cells_(&cells), mesh_(&mesh), log_(&log) {
   for (const DeckGeometry::Scoped &scoped : geometry.rest)
     if (scoped.keyword->name == "amplitude") {
       read_amplitude(*scoped.keyword);
@@ -70,15 +72,15 @@ DeckConditions::DeckConditions(const DeckGeometry &geometry, const DeckCells &ce
     }
 }
 
-bool DeckConditions::read(const Keyword &keyword) {
+void DeckConditions::read(const Keyword &keyword) {
   const int table = index_of(
       std::array<std::string, tables>{"boundary", "cload", "dload", "dsload", "initialconditions"},
       keyword.name);
   if (table < 0)
-    return false;
-  for (auto at = tables_[table].begin();
-       at != tables_[table].end() && keyword.option("op") == "new";)
-    at = at->second[0].is_new ? std::next(at) : tables_[table].erase(at);
+    return;
+  if (keyword.option("op") == "new" && !std::exchange(renewed_[table], true))
+    for (auto at = tables_[table].begin(); at != tables_[table].end();)
+      at = at->second[0].is_new ? std::next(at) : tables_[table].erase(at);
   if (keyword.has("amplitude") && amplitudes_.count(keyword.value("amplitude")) == 0)
     keyword.fail("there is no amplitude ", quote(keyword.value("amplitude")),
                  ". Define it with *Amplitude.");
@@ -86,7 +88,19 @@ bool DeckConditions::read(const Keyword &keyword) {
     if (const Fields fields(line); fields.size() > 0)
       read_line(keyword, fields,
                 keyword.has("amplitude") ? amplitudes_.at(keyword.value("amplitude")) : nullptr);
-  return true;
+}
+
+// A node in no element has no unknowns. Holding it means nothing, and a force on it would be lost.
+std::vector<int> DeckConditions::nodes_for(Table table, const Fields &fields) const {
+  const std::vector<int> named = geometry_->nodes_named(fields, 0);
+  std::vector<int> nodes = cells_->attached(named);
+  if (table == forces && nodes.size() < named.size() && fields.number(2) != 0)
+    fields.fail(named.size() - nodes.size(),
+                " of these nodes belong to no element. Put the force on nodes of the mesh.");
+  if (nodes.empty())
+    log_->warn("no node of ", quote(fields.name(0)),
+               " belongs to an element, so its conditions are left out.");
+  return nodes;
 }
 
 // Within a step loads add up. A support that is given again with the same value stays with its
@@ -126,12 +140,12 @@ void DeckConditions::read_line(const Keyword &keyword, const Fields &fields,
   };
   if (keyword.name == "boundary") {
     for (const int k : held_components(fields.at_most(4)))
-      give(supports, Load::Kind::nodal_force, k, geometry_->nodes_named(fields, 0),
+      give(supports, Load::Kind::nodal_force, k, nodes_for(supports, fields),
            fields.number_or(3, 0));
   } else if (keyword.name == "cload" || keyword.name == "initialconditions") {
-    give(keyword.name == "cload" ? forces : velocities, Load::Kind::nodal_force,
-         static_cast<int>(fields.at_most(3).integer(1, 1, 3)) - 1,
-         geometry_->nodes_named(fields, 0), fields.number(2));
+    const Table table = keyword.name == "cload" ? forces : velocities;
+    give(table, Load::Kind::nodal_force, static_cast<int>(fields.at_most(3).integer(1, 1, 3)) - 1,
+         nodes_for(table, fields), fields.number(2));
   } else if (keyword.name == "dsload" && type == "trvec") {
     give_vector(on_surfaces, Load::Kind::traction, cells_->surface(fields, 0));
   } else if (keyword.name == "dsload") {
@@ -158,12 +172,12 @@ void DeckConditions::perturb() {
     support.second = {{support.second[0].origin, 0, nullptr, false}};
 }
 
-std::vector<Load> DeckConditions::grouped(Table table, double start,
+std::vector<Load> DeckConditions::grouped(Table table, const Values &values, double start,
                                           const std::optional<Amplitude> &plain) {
   // Values on nodes may differ within a group. On faces and cells each value makes a group.
   using Group = std::tuple<int, Load::Kind, int, const Keyword *, bool, double, std::size_t>;
   std::map<Group, std::vector<std::pair<int, double>>> groups;
-  for (const auto &[target, entries] : tables_[table])
+  for (const auto &[target, entries] : values)
     for (std::size_t i = 0; i < entries.size(); ++i)
       if (const Entry &entry = entries[i]; entry.value != 0 || table == supports)
         groups[{entry.origin, target.kind, target.component, entry.amplitude, plain && entry.is_new,
@@ -199,10 +213,21 @@ std::vector<Load> DeckConditions::grouped(Table table, double start,
 }
 
 void DeckConditions::fill(Step &step, double start, const std::optional<Amplitude> &plain) {
-  append(step.supports,
-         grouped(supports, start, step.type == Step::Type::static_ ? plain : std::nullopt));
-  for (const Table table : {forces, on_elements, on_surfaces})
-    append(step.loads, grouped(table, start, plain));
+  append(step.supports, grouped(supports, tables_[supports], start, std::nullopt));
+  step.ramps_from.emplace();
+  for (const Table table : {forces, on_elements, on_surfaces}) {
+    append(step.loads, grouped(table, tables_[table], start, plain));
+    if (step.type != Step::Type::static_ || step.perturbation)
+      continue;
+    // What now follows an amplitude takes over at once.
+    Values fading = before_[table];
+    for (const auto &[target, entries] : tables_[table])
+      if (std::any_of(entries.begin(), entries.end(), [&](const Entry &entry) {
+            return entry.amplitude != nullptr || (plain && entry.is_new);
+          }))
+        fading.erase(target);
+    append(*step.ramps_from, grouped(table, fading, start, std::nullopt));
+  }
 }
 
 void DeckConditions::carry_over(double duration) {
@@ -216,10 +241,13 @@ void DeckConditions::carry_over(double duration) {
             is_in_total_time(entry.amplitude)
                 ? Entry{entry.origin, entry.value, entry.amplitude, false}
                 : Entry{entry.origin, entry.value * last_values[entry.amplitude], nullptr, false};
+  renewed_ = {};
+  for (const Table table : {forces, on_elements, on_surfaces})
+    before_[table] = tables_[table];
 }
 
 std::vector<Condition> DeckConditions::initial_velocities() {
-  const std::vector<Load> all = grouped(velocities, 0, std::nullopt);
+  const std::vector<Load> all = grouped(velocities, tables_[velocities], 0, std::nullopt);
   return {all.begin(), all.end()};
 }
 

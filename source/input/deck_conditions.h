@@ -8,14 +8,13 @@ namespace starcell {
 class DeckConditions {
 public:
   /// Keeps references to its arguments. Sets for the conditions are added to `mesh`.
-  DeckConditions(const DeckGeometry &geometry, const DeckCells &cells, WholeMesh &mesh);
+  DeckConditions(const DeckGeometry &geometry, const DeckCells &cells, WholeMesh &mesh, Log &log);
 
-  /// Takes a *Boundary, *Cload, *Dload, *Dsload or *Initial Conditions. Returns false for other
-  /// keywords.
-  bool read(const Keyword &keyword);
+  /// Takes a *Boundary, *Cload, *Dload, *Dsload or *Initial Conditions. It ignores other keywords.
+  void read(const Keyword &keyword);
   /// Clears the loads, and holds the supports at zero, as a perturbation step starts.
   void perturb();
-  /// Fills in the conditions of a step that starts at `start` in total time. New values without an
+  /// Fills in the conditions of a step that starts at `start` in total time. New loads without an
   /// amplitude take `plain`, if there is one.
   void fill(Step &step, double start, const std::optional<Amplitude> &plain);
   /// Passes on to the next step, in which what followed an amplitude in step time keeps its last
@@ -39,6 +38,7 @@ private:
     const Keyword *amplitude;
     bool is_new;
   };
+  using Values = std::map<Target, std::vector<Entry>>;
   /// The set that a line names, and where it first did.
   struct Origin {
     std::string name;
@@ -47,13 +47,19 @@ private:
 
   void read_line(const Keyword &keyword, const Fields &fields, const Keyword *amplitude);
   void put(Table table, const Target &target, const Entry &entry);
-  std::vector<Load> grouped(Table table, double start, const std::optional<Amplitude> &plain);
+  std::vector<int> nodes_for(Table table, const Fields &fields) const;
+  std::vector<Load> grouped(Table table, const Values &values, double start,
+                            const std::optional<Amplitude> &plain);
 
   const DeckGeometry *geometry_;
   const DeckCells *cells_;
   WholeMesh *mesh_;
   std::map<std::string, const Keyword *> amplitudes_;
-  std::array<std::map<Target, std::vector<Entry>>, tables> tables_;
+  Log *log_;
+  /// What is in force now, and what was at the end of the last step.
+  std::array<Values, tables> tables_, before_;
+  /// Whether OP=NEW has cleared a table in this step.
+  std::array<bool, tables> renewed_{};
   std::vector<Origin> origins_;
   std::map<std::string, int> origin_numbers_;
 };

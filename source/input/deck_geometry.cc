@@ -3,11 +3,57 @@
 #include <starcell/base/limits.h>
 
 namespace starcell {
+namespace {
+
+/// Keeps the first of equal members, and their order.
+void drop_repeats(std::vector<int> &members) {
+  if (std::adjacent_find(members.begin(), members.end(), std::greater_equal<>()) == members.end())
+    return;
+  NumberIndex seen;
+  std::vector<int> kept;
+  for (const int member : members)
+    if (seen.add(member))
+      kept.push_back(member);
+  members = std::move(kept);
+}
+
+Vec3 point_at(const Fields &fields, int first) {
+  return {fields.number_or(first, 0), fields.number_or(first + 1, 0),
+          fields.number_or(first + 2, 0)};
+}
+
+/// The axes in which the nodes after a *System are given.
+struct NodeSystem {
+  Vec3 origin{};
+  /// By columns.
+  Mat3 axes = identity();
+};
+
+NodeSystem read_system(const Keyword &keyword) {
+  const Fields first = keyword.first().at_most(6);
+  const Vec3 origin = point_at(first, 0);
+  if (first.size() <= 3)
+    return {origin};
+  // With no third point the z axis stays.
+  Vec3 along = point_at(first, 3) - origin, up{0, 0, 1};
+  if (keyword.lines.size() > 1)
+    up = unit(cross(along, point_at(Fields(keyword.lines[1]).at_most(3), 0) - origin));
+  along = unit(along - dot(along, up) * up);
+  if (norm(cross(up, along)) == 0)
+    keyword.fail("its points span no axes. Move one.");
+  return {origin, transpose(rows(along, cross(up, along), up))};
+}
+
+} // namespace
 
 std::optional<ElementType> element_type(const std::string &name) {
   using Kind = ElementType::Kind;
   if (name == "coh3d8" || name == "coh3d6")
     return ElementType{Kind::cohesive, CellType::brick, name.back() - '0'};
+  if (contains(words("t3d2 t3d3"), name))
+    return ElementType{Kind::line_marker, {}, name.back() - '0'};
+  if (contains(words("cps3 cps4 cps6 cps8 m3d9"), name))
+    return ElementType{Kind::face_marker, {}, name.back() - '0'};
   if (starts_with(name, "u") && to_integer(name.substr(1)))
     return ElementType{Kind::user};
   const std::size_t end = std::min(name.find_first_not_of("0123456789", 3), name.size());
@@ -24,7 +70,7 @@ std::optional<ElementType> element_type(const std::string &name) {
 
 int DeckGeometry::Numbered::add(int scope, const Fields &fields) {
   const int expected = numbers.size();
-  if (numbers.insert((Key{scope} << 40U) + fields.integer(0)) != expected)
+  if (!numbers.add((Key{scope} << 40U) + fields.integer(0)))
     fields.fail(what, ' ', fields[0], " is defined twice. Give each its own number.");
   if (expected >= limits::mesh_entities)
     fields.fail("the deck passes the limit of ", limits::mesh_entities, ' ', what,
@@ -38,8 +84,12 @@ DeckGeometry::DeckGeometry(const std::vector<Keyword> &keywords, Log &log) : log
   const Keyword *opener = nullptr;
   for (const Keyword &keyword : keywords) {
     if (keyword.name == "userelement")
-      user_types_[keyword.required("type")] =
-          Value("nodes", keyword.required("nodes"), keyword.place).integer(4, limits::cell_nodes);
+      user_types_[keyword.required("type")] = {
+          ElementType::Kind::user,
+          {},
+          Value("nodes", keyword.required("nodes"), keyword.place).integer(4, limits::cell_nodes),
+          false,
+          static_cast<short>(std::clamp(keyword.number_or("properties", 0), 0.0, 999.0))};
     if (keyword.name == "part" || keyword.name == "instance") {
       if (opener != nullptr)
         break;
@@ -64,9 +114,9 @@ DeckGeometry::DeckGeometry(const std::vector<Keyword> &keywords, Log &log) : log
   if (opener != nullptr)
     opener->fail("it is never closed. Add its *End line.");
   read_scope(outside, "", nullptr);
-  for (auto *sets : {&node_sets, &element_sets})
+  for (auto *sets : {&nodes_.sets, &elements_.sets})
     for (auto &set : *sets)
-      sort_unique(set.second);
+      drop_repeats(set.second);
 }
 
 void DeckGeometry::read_scope(const std::vector<const Keyword *> &keywords,
@@ -78,22 +128,22 @@ void DeckGeometry::read_scope(const std::vector<const Keyword *> &keywords,
     instance->fail("an instance has this name already. Rename one.");
   for (std::size_t i = 0; instance != nullptr && i < instance->lines.size(); ++i) {
     const Fields fields(instance->lines[i]);
-    const auto point = [&](int first) {
-      return Vec3{fields.number_or(first, 0), fields.number_or(first + 1, 0),
-                  fields.number_or(first + 2, 0)};
-    };
     if (fields.at_most(7).size() <= 3) {
-      shift = point(0);
+      shift = point_at(fields, 0);
     } else {
-      pivot = point(0);
-      turn = rotation(point(3) - pivot, fields.number(6) * pi / 180);
+      pivot = point_at(fields, 0);
+      turn = rotation(point_at(fields, 3) - pivot, fields.number(6) * pi / 180);
     }
   }
   const int scope = find_or_append(prefixes_, prefix);
+  NodeSystem system;
   for (const Keyword *keyword : keywords)
-    if (keyword->name == "node")
-      read_nodes(*keyword, scope,
-                 [&](const Vec3 &x) { return pivot + turn * (x + shift - pivot); });
+    if (keyword->name == "system")
+      system = read_system(*keyword);
+    else if (keyword->name == "node")
+      read_nodes(*keyword, scope, [&](const Vec3 &x) {
+        return pivot + turn * (system.origin + system.axes * x + shift - pivot);
+      });
   for (const Keyword *keyword : keywords)
     if (keyword->name == "element")
       read_elements(*keyword, scope);
@@ -107,15 +157,14 @@ void DeckGeometry::read_scope(const std::vector<const Keyword *> &keywords,
 void DeckGeometry::read_nodes(const Keyword &keyword, int scope,
                               const std::function<Vec3(const Vec3 &)> &place) {
   std::vector<int> *set =
-      keyword.has("nset") ? &node_sets[prefixes_[scope] + keyword.required("nset")] : nullptr;
+      keyword.has("nset") ? &nodes_.sets[prefixes_[scope] + keyword.required("nset")] : nullptr;
   Fields fields;
   for (const Fields::Line &line : keyword.lines) {
     fields.assign(line);
     if (fields.at_most(4).size() == 0)
       continue;
     const int node = nodes_.add(scope, fields);
-    positions.push_back(
-        place({fields.number_or(1, 0), fields.number_or(2, 0), fields.number_or(3, 0)}));
+    positions.push_back(place(point_at(fields, 1)));
     if (set != nullptr)
       set->push_back(node);
   }
@@ -125,15 +174,16 @@ void DeckGeometry::read_elements(const Keyword &keyword, int scope) {
   const std::string name = keyword.required("type");
   ElementType type = element_type(name).value_or(ElementType{});
   if (type.kind == ElementType::Kind::user)
-    type.nodes = user_types_[name];
+    type = user_types_[name];
   if (type.nodes == 0)
     keyword.fail("the type ", quote(name),
                  " is not a solid that Starcell knows, and has no *User Element before it.");
   if (type.is_variant)
     log_.warn(
         "each element becomes a scaled boundary cell, so variants such as R, I and H are ignored.");
-  std::vector<int> *set =
-      keyword.has("elset") ? &element_sets[prefixes_[scope] + keyword.required("elset")] : nullptr;
+  std::vector<int> *set = keyword.has("elset")
+                              ? &elements_.sets[prefixes_[scope] + keyword.required("elset")]
+                              : nullptr;
   Fields fields;
   int missing = 0;
   for (const Fields::Line &line : keyword.lines) {
@@ -150,7 +200,7 @@ void DeckGeometry::read_elements(const Keyword &keyword, int scope) {
       fields.fail("an element of type ", name, " has ", type.nodes,
                   " nodes, and this one has more. Check this line and the one before it.");
     for (; next < fields.size(); ++next) {
-      const bool is_plain = fields[next].find('.') == std::string::npos;
+      const bool is_plain = !contains(fields[next], '.');
       element_nodes.values.push_back(is_plain ? nodes_.find(scope, fields.integer(next))
                                               : nodes_named(fields, next).at(0));
       if (element_nodes.values.back() < 0)
@@ -187,27 +237,35 @@ void DeckGeometry::read_set(const Keyword &keyword, const std::string &prefix) {
                 step = fields[2].empty() ? 1 : fields.integer(2);
       const bool is_long = (last - first) / step > items.numbers.size();
       for (Key i = 0; i < (is_long ? items.numbers.size() : (last - first) / step + 1); ++i)
-        if (const Key number =
-                is_long ? items.numbers.keys()[i] - (Key{scope} << 40U) : first + i * step;
+        if (const Key number = is_long
+                                   ? items.numbers.number(static_cast<int>(i)) - (Key{scope} << 40U)
+                                   : first + i * step;
             number >= first && number <= last && (number - first) % step == 0 &&
             items.find(scope, number) >= 0)
           members.push_back(items.find(scope, number));
     }
     if (isize(members) > 2 * items.numbers.size())
-      sort_unique(members);
+      drop_repeats(members);
   }
   std::vector<int> &set = items.sets[prefix + keyword.required(keyword.name)];
   append(set, members);
   if (isize(set) > items.numbers.size())
-    sort_unique(set);
+    drop_repeats(set);
+  if (keyword.has("unsorted"))
+    items.unsorted.insert(prefix + keyword.required(keyword.name));
 }
 
 std::vector<int> DeckGeometry::resolve(const Numbered &items, const Fields &fields, int i,
                                        const std::string &prefix) const {
   const std::string own = fields.name(i),
                     name = prefix + (starts_with(own, "assembly.") ? own.substr(9) : own);
-  if (const auto set = items.sets.find(name); set != items.sets.end())
-    return set->second;
+  if (const auto set = items.sets.find(name); set != items.sets.end()) {
+    std::vector<int> members = set->second;
+    if (items.unsorted.count(name) == 0)
+      std::sort(members.begin(), members.end(),
+                [&](int a, int b) { return items.numbers.number(a) < items.numbers.number(b); });
+    return members;
+  }
   const std::size_t dot = name.rfind('.') + 1;
   const auto number = to_integer(name.substr(dot));
   const int scope = index_of(prefixes_, name.substr(0, dot));

@@ -1,17 +1,25 @@
 #pragma once
 
 #include "deck_keywords.h"
+#include "number_index.h"
 
 #include <starcell/mesh/whole_mesh.h>
+
+#include <set>
 
 namespace starcell {
 
 struct ElementType {
-  enum class Kind { solid, user, cohesive } kind = Kind::solid;
+  /// Gmsh writes the lines and faces of its physical groups as elements. They only mark sets.
+  enum class Kind { solid, user, cohesive, line_marker, face_marker } kind = Kind::solid;
   CellType cell = CellType::brick;
   /// Zero for a user element, whose *User Element gives the number.
   int nodes = 0;
   bool is_variant = false;
+  /// How many of a user element's properties are reals.
+  short properties = 0;
+
+  bool is_marker() const { return kind == Kind::line_marker || kind == Kind::face_marker; }
 };
 
 /// From a name in lower case, such as c3d8r.
@@ -34,7 +42,8 @@ public:
 
   DeckGeometry(const std::vector<Keyword> &keywords, Log &log);
 
-  /// What a field names: a number, a number in an instance, or a set.
+  /// What a field names: a number, a number in an instance, or a set. A set comes in the order of
+  /// its numbers, unless it was defined as unsorted.
   std::vector<int> nodes_named(const Fields &fields, int i, const std::string &prefix = "") const;
   std::vector<int> elements_named(const Fields &fields, int i,
                                   const std::string &prefix = "") const;
@@ -43,11 +52,14 @@ public:
   /// The node with a number outside all instances, or -1.
   int plain_node(Key number) const { return nodes_.find(0, number); }
   bool has_instances() const { return prefixes_.size() > 1; }
+  using Sets = std::map<std::string, std::vector<int>>;
+  const Sets &node_sets() const { return nodes_.sets; }
+  const Sets &element_sets() const { return elements_.sets; }
 
   std::vector<Vec3> positions;
   std::vector<Element> elements;
   Ragged<int> element_nodes;
-  std::map<std::string, std::vector<int>> &node_sets = nodes_.sets, &element_sets = elements_.sets;
+
   /// All other keywords, in order.
   std::vector<Scoped> rest;
 
@@ -55,8 +67,9 @@ private:
   /// Nodes or elements, by their instance and number.
   struct Numbered {
     const char *what;
-    KeyIndex numbers;
-    std::map<std::string, std::vector<int>> sets;
+    NumberIndex numbers;
+    Sets sets;
+    std::set<std::string> unsorted;
 
     int find(int scope, Key number) const { return numbers.find((Key{scope} << 40U) + number); }
     int add(int scope, const Fields &fields);
@@ -73,7 +86,7 @@ private:
   Log &log_;
   Numbered nodes_{"node"}, elements_{"element"};
   std::vector<std::string> prefixes_{""};
-  std::map<std::string, int> user_types_;
+  std::map<std::string, ElementType> user_types_;
 };
 
 } // namespace starcell

@@ -25,9 +25,6 @@ void split_fields(std::string_view text, std::vector<std::string_view> &fields) 
     fields.pop_back();
 }
 
-std::string squeezed(std::string_view text) {
-  return replace_all(fold(text), " ", "");
-}
 std::string unquoted(std::string_view text) {
   return std::string(trim(replace_all(std::string(text), "\"", "")));
 }
@@ -35,15 +32,29 @@ std::string unquoted(std::string_view text) {
 Keyword parse_keyword(const std::string &line, const Place &place) {
   std::vector<std::string_view> fields;
   split_fields(line, fields);
-  Keyword keyword{std::string(fields[0].substr(0, 80)), squeezed(fields[0].substr(1)), place};
+  Keyword keyword{std::string(fields[0].substr(0, 80)), squeeze(fields[0].substr(1)), place};
   for (std::size_t i = 1; i < fields.size(); ++i) {
     const std::size_t equals = std::min(fields[i].find('='), fields[i].size());
     if (!fields[i].empty())
       keyword.parameters.emplace_back(
-          squeezed(fields[i].substr(0, equals)),
+          squeeze(fields[i].substr(0, equals)),
           unquoted(fields[i].substr(std::min(equals + 1, fields[i].size()))));
   }
   return keyword;
+}
+
+/// Whether the line after a keyword line's trailing comma holds more parameters. Some programs
+/// write that comma before plain data, which for a few keywords starts with a name.
+bool continues(const std::string &keyword_line, std::string_view next) {
+  static const std::vector<std::string>
+      with_names = words("*nset *elset *surface *boundary *cload *dload *dsload *contactpair *tie "
+                         "*initialconditions"),
+      flags = words("generate internal unsorted smallsliding norotation nothickness");
+  if (next.empty() || std::isalpha(static_cast<unsigned char>(next[0])) == 0)
+    return false;
+  return next.find('=') != std::string::npos ||
+         contains(flags, squeeze(next.substr(0, next.find(',')))) ||
+         !contains(with_names, squeeze(keyword_line.substr(0, keyword_line.find(','))));
 }
 
 } // namespace
@@ -78,6 +89,28 @@ const Fields &Fields::at_most(int count) const {
   if (size() > count)
     fail("it has ", size(), " fields, and only ", count,
          " are supported here. Remove the rest, and check for a decimal comma.");
+  return *this;
+}
+
+bool Fields::may_be_one_number(int i) const {
+  const std::string_view left = (*this)[i], right = (*this)[i + 1];
+  return to_integer(left) && !right.empty() && right.data() == left.data() + left.size() + 1 &&
+         right[0] >= '0' && right[0] <= '9' && right.find('.') == std::string::npos;
+}
+
+const Fields &Fields::without_decimal_comma(int period) const {
+  std::vector<char> is_spaced(period);
+  for (int i = 0; i + 1 < size(); ++i)
+    if (!fields_[i + 1].empty() &&
+        fields_[i + 1].data() > fields_[i].data() + fields_[i].size() + 1)
+      is_spaced[i % period] = 1;
+  for (int i = 0; i + 1 < size(); ++i)
+    if (may_be_one_number(i) &&
+        (is_spaced[i % period] != 0 ||
+         (fields_[i + 1][0] == '0' && to_integer(fields_[i + 1]).value_or(0) > 0)))
+      fail("'", fields_[i], ',', fields_[i + 1],
+           "' looks like a decimal comma. Write decimal points, and a space after each comma of "
+           "the line.");
   return *this;
 }
 
@@ -126,7 +159,7 @@ void KeywordFile::read(const std::string &path, const Place &asked, IncludeChain
   TextReader &text = texts_.emplace_back(TextReader::open(path, asked));
   for (auto line = text.line(); line;) {
     const std::string_view content = *line;
-    const Place place = content.substr(0, 1) == "*" ? text.place() : Place{};
+
     const int number = text.line_number();
     line = text.line();
     const bool is_directive = starts_with(content, "**") && starts_with(lower(content), directive);
@@ -143,12 +176,10 @@ void KeywordFile::read(const std::string &path, const Place &asked, IncludeChain
     // A trailing comma continues a keyword line, unless plain data follows it.
     std::string whole(content.substr(is_directive ? 1 : 0));
     for (; line && whole.size() < limits::line_length && whole.back() == ',' &&
-           !starts_with(*line, "*") &&
-           (line->find('=') != std::string::npos ||
-            (line->find(',') == std::string::npos && !line->empty() &&
-             std::isalpha(line->front()) != 0));
+           continues(whole, *line);
          line = text.line())
       whole += *line;
+    const Place place{text.name(), number};
     Keyword keyword = parse_keyword(whole, place);
     const auto input = std::find_if(keyword.parameters.begin(), keyword.parameters.end(),
                                     [](const auto &entry) { return entry.first == "input"; });

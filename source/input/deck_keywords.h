@@ -35,6 +35,12 @@ public:
   /// Throws if there are more fields, which would carry a meaning that is not supported.
   const Fields &at_most(int count) const;
 
+  /// Whether fields i and i + 1 may be the halves of one number with a decimal comma.
+  bool may_be_one_number(int i) const;
+  /// For a line of reals in groups of `period`. Throws if such a comma stands where the line
+  /// otherwise has a space after it, or before a leading zero.
+  const Fields &without_decimal_comma(int period = 1) const;
+
   Place place() const { return {line_.file != nullptr ? *line_.file : "", line_.number}; }
   template <class... Parts>
   [[noreturn]] void fail(const Parts &...parts) const {
@@ -57,9 +63,7 @@ struct Keyword {
   /// In lower case and without quotes; empty if it is missing.
   std::string value(std::string_view parameter) const;
   /// The same without spaces, for comparing with a fixed word.
-  std::string option(std::string_view parameter) const {
-    return replace_all(value(parameter), " ", "");
-  }
+  std::string option(std::string_view parameter) const { return squeeze(value(parameter)); }
   std::string required(std::string_view parameter) const;
   double number_or(std::string_view parameter, double fallback) const;
   /// The first line, which may be missing.

@@ -20,8 +20,10 @@ const Keyword &needed(const Options &options, const std::string &name, const std
 /// A temperature may follow the constants. Several rows would make them depend on it.
 std::vector<double> constants(const Keyword &keyword, int count) {
   std::vector<double> values = keyword.numbers();
-  const bool has_temperature =
-      isize(values) == count + 1 && !has_decimal_comma(keyword.lines.back().text);
+  const Fields last = keyword.lines.empty() ? Fields() : Fields(keyword.lines.back());
+  bool has_temperature = isize(values) == count + 1;
+  for (int i = 0; i + 1 < last.size(); ++i)
+    has_temperature = has_temperature && !last.may_be_one_number(i);
   if (isize(values) != count && !has_temperature)
     keyword.fail("it has ", values.size(), " numbers where ", count,
                  " belong. Give one set of constants, with no decimal comma.");
@@ -137,8 +139,11 @@ Material checked(Material material) {
   return material;
 }
 
-Material read_user_material(const Scoped &section) {
+/// Integer properties may follow the `reals` that the element declares.
+Material read_user_material(const Scoped &section, int reals) {
   std::vector<double> values = section.keyword->numbers();
+  if (reals > 0)
+    values.resize(reals);
   values.resize(std::max<std::size_t>(values.size(), 5));
   const Place place = section.keyword->first().place();
   return checked({section.prefix + section.keyword->value("elset"),
@@ -177,7 +182,9 @@ public:
     for (const Scoped &section : geometry_.rest)
       if (section.keyword->name == "uelproperty") {
         assign(section, ElementType::Kind::user, isize(sections_.materials));
-        sections_.materials.push_back(read_user_material(section));
+        const std::vector<int> &elements = geometry_.section_elements(section);
+        sections_.materials.push_back(read_user_material(
+            section, elements.empty() ? 0 : geometry_.elements[elements[0]].type.properties));
       } else if (section.keyword->name == "cohesivesection") {
         assign(section, ElementType::Kind::cohesive, isize(sections_.layers));
         sections_.layers.push_back(read_layer(section, options_of(section)));
@@ -220,17 +227,21 @@ private:
                  options.count("density") > 0 ? constants(*options.at("density"), 1)[0] : 0,
                  damping.number_or("alpha", 0),
                  damping.number_or("beta", 0)});
-    for (int m = 0; m < isize(sections_.materials); ++m)
-      if (const Material &known = sections_.materials[m]; known.place.line == material.place.line &&
-                                                          known.name == material.name &&
-                                                          known.elasticity == material.elasticity)
+    std::vector<int> &variants = solid_materials_[material.name];
+    for (const int m : variants)
+      if (sections_.materials[m].elasticity == material.elasticity)
         return m;
+    variants.push_back(isize(sections_.materials));
     sections_.materials.push_back(material);
     return isize(sections_.materials) - 1;
   }
 
   void assign(const Scoped &section, ElementType::Kind kind, int value) {
     for (const int e : geometry_.section_elements(section)) {
+      if (geometry_.elements[e].type.is_marker())
+        section.keyword->fail("element ", geometry_.elements[e].number,
+                              " is a plane element or a truss, and Starcell solves only solids. "
+                              "Take it out of the set.");
       if (geometry_.elements[e].type.kind != kind || sections_.of_element[e] >= 0)
         section.keyword->fail("element ", geometry_.elements[e].number,
                               " has a section already, or is of another kind. Correct the set.");
@@ -242,6 +253,8 @@ private:
   DeckSections sections_;
   std::map<std::string, Options> materials_;
   std::map<std::string, Mat3> orientations_;
+  /// For each name, its materials with different axes.
+  std::map<std::string, std::vector<int>> solid_materials_;
 };
 
 } // namespace

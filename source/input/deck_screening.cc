@@ -15,6 +15,7 @@ const std::map<std::string, std::string> supported{
     {"instance", "name part"},
     {"endinstance", ""},
     {"node", "nset system=r"},
+    {"system", ""},
     {"element", "type elset"},
     {"nset", "nset instance generate internal unsorted elset"},
     {"elset", "elset instance generate internal unsorted"},
@@ -29,7 +30,7 @@ const std::map<std::string, std::string> supported{
     {"density", ""},
     {"damping", "alpha beta"},
     {"elastic", "type=isotropic|iso|orthotropic|ortho|anisotropic|engineeringconstants|traction "
-                "compressionfactor"},
+                "compressionfactor moduli"},
     {"damageinitiation", "criterion=maxs|maxe|quads"},
     {"damageevolution", "type=displacement|energy softening=linear|exponential "
                         "mixedmodebehavior=bk power modemixratio=energy degradation=maximum"},
@@ -44,12 +45,14 @@ const std::map<std::string, std::string> supported{
     {"initialconditions", "type=velocity"},
     {"amplitude",
      "name definition=tabular|periodic|smoothstep time=steptime|totaltime value=relative smooth"},
-    {"step", "name nlgeom=no inc perturbation amplitude=ramp|step unsymm extrapolation convertsdi"},
+    {"step",
+     "name nlgeom=no inc perturbation amplitude=ramp|step unsymm extrapolation convertsdi solver"},
     {"endstep", ""},
     {"static", "direct solver"},
-    {"frequency", "eigensolver normalization sim acousticcoupling dampingprojection storage"},
-    {"dynamic",
-     "alpha haftol direct nohaf application=transientfidelity|moderatedissipation initial=yes"},
+    {"frequency",
+     "eigensolver normalization sim acousticcoupling dampingprojection storage solver"},
+    {"dynamic", "alpha haftol direct nohaf application=transientfidelity|moderatedissipation "
+                "initial=yes solver"},
     {"boundary", "op=mod|new amplitude type=displacement"},
     {"cload", "op=mod|new amplitude"},
     {"dload", "op=mod|new amplitude"},
@@ -65,7 +68,37 @@ const std::vector<std::string> harmless =
           "nodefile contactprint contactfile energyprint energyfile sectionprint sectionfile "
           "modalprint modalfile monitor print fileformat "
           "fileoutput timepoints controls solvercontrols sectioncontrols expansion conductivity "
-          "specificheat physicalconstants");
+          "specificheat physicalconstants elementmatrixoutput integratedoutputsection filter");
+
+/// These describe a material in ways that are not supported. They matter only if a section uses it.
+const std::vector<std::string> inelastic = words(
+    "plastic ratedependent hyperelastic hyperfoam viscoelastic creep swelling usermaterial depvar "
+    "druckerprager druckerpragerhardening mohrcoulomb mohrcoulombhardening crushablefoam "
+    "crushablefoamhardening concretedamagedplasticity concretecompressionhardening "
+    "concretetensionstiffening uniaxialtestdata biaxialtestdata planartestdata volumetrictestdata");
+
+bool is_harmless(const Keyword &keyword) {
+  return contains(harmless, keyword.name) ||
+         (keyword.name == "initialconditions" && keyword.option("type") == "temperature");
+}
+
+/// CAE writes every material of a model, whether or not a section names it.
+void drop_unused_behaviour(std::vector<Keyword> &keywords) {
+  std::set<std::string> used;
+  for (const Keyword &keyword : keywords)
+    if (keyword.has("material"))
+      used.insert(keyword.value("material"));
+  bool is_unused = false;
+  for (Keyword &keyword : keywords) {
+    if (keyword.name == "material")
+      is_unused = !used.empty() && used.count(keyword.value("name")) == 0;
+    if (is_unused && contains(inelastic, keyword.name))
+      keyword.name.clear();
+  }
+  remove_where(keywords, [](const Keyword &keyword) {
+    return keyword.name.empty() && keyword.title.size() > 1;
+  });
+}
 
 void find_unsupported(const Keyword &keyword, std::vector<std::string> &faults) {
   const auto add = [&](const Place &place, const std::string &what) {
@@ -106,8 +139,9 @@ void find_unsupported(const Keyword &keyword, std::vector<std::string> &faults) 
 
 void screen_keywords(std::vector<Keyword> &keywords, Log &log) {
   std::vector<std::string> skipped, faults;
+  drop_unused_behaviour(keywords);
   for (const Keyword &keyword : keywords)
-    if (!contains(harmless, keyword.name))
+    if (!is_harmless(keyword))
       find_unsupported(keyword, faults);
     else if (keyword.name != "heading")
       find_or_append(skipped, lower(keyword.title));
@@ -122,7 +156,7 @@ void screen_keywords(std::vector<Keyword> &keywords, Log &log) {
         "\nStarcell solves linear elastic solids at small strain. The manual lists the keywords "
         "that it reads.");
   }
-  remove_where(keywords, [](const Keyword &keyword) { return contains(harmless, keyword.name); });
+  remove_where(keywords, is_harmless);
   if (!skipped.empty())
     log.say("Skipped, since they do not bear on the answer: ", join(skipped));
 }

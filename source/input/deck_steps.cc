@@ -19,12 +19,13 @@ void read_frequency(const Keyword &keyword, Step &step) {
   step.modes = fields[0].empty() && step.highest_frequency < infinity
                    ? limits::modes
                    : static_cast<int>(fields.integer(0, 1, limits::modes));
-  if (const double shift = fields.number_or(highest + 1, 0); shift > 0)
+  if (const double shift = fields.number_or(highest + 1, 0);
+      shift > 0 && keyword.option("eigensolver") != "ams")
     step.near_frequency = std::sqrt(shift);
 }
 
 void read_increments(const Keyword &keyword, const Model &model, Step &step) {
-  const Fields fields = keyword.first().at_most(4);
+  const Fields fields = keyword.first().without_decimal_comma().at_most(4);
   const auto positive_or = [&](int i, double fallback) {
     if (fields.number_or(i, 0) < 0)
       fields.fail("a time is negative. Correct it.");
@@ -36,15 +37,13 @@ void read_increments(const Keyword &keyword, const Model &model, Step &step) {
   step.first_increment = step.perturbation
                              ? step.duration
                              : std::min(positive_or(0, step.duration), step.largest_increment);
-  if (step.duration > step.first_increment * limits::increments)
-    fields.fail("the step would take more than ", limits::increments,
-                " increments. Lengthen them.");
+
   step.fixed_increments = keyword.has("direct");
   if (step.type == Step::Type::transient) {
     const std::string application = keyword.option("application");
     step.alpha = keyword.number_or("alpha", application.empty() ? default_alpha(model)
-                                            : application == "transientfidelity" ? -0.05
-                                                                                 : -0.41421);
+                                            : application == "transientfidelity" ? mild_alpha
+                                                                                 : damping_alpha);
     step.residual_force = step.fixed_increments ? 0 : keyword.number_or("haftol", 0);
     step.fixed_increments = !(step.residual_force > 0);
     if (step.alpha > 0 || step.alpha < -0.5)
@@ -52,12 +51,18 @@ void read_increments(const Keyword &keyword, const Model &model, Step &step) {
   }
   if (step.fixed_increments)
     step.largest_increment = step.first_increment;
+  if (step.duration > step.largest_increment * limits::increments ||
+      step.first_increment < 1e-15 * step.duration)
+    fields.fail("the step would take more than ", limits::increments,
+                " increments. Lengthen them.");
 }
 
 class StepReader {
 public:
-  StepReader(const DeckGeometry &geometry, const DeckCells &cells, Model &model, WholeMesh &mesh)
-      : geometry_(geometry), model_(model), conditions_(geometry, cells, mesh) {}
+  StepReader(const DeckGeometry &geometry, const DeckCells &cells, Model &model, WholeMesh &mesh,
+             Log &log)
+      : geometry_(geometry), cells_(cells), model_(model), log_(log),
+        conditions_(geometry, cells, mesh, log) {}
 
   void read() {
     std::vector<const Keyword *> block;
@@ -73,17 +78,28 @@ public:
                         keyword.name) ||
                (keyword.name == "boundary" && !scoped.prefix.empty()))
         keyword.fail("it must stand inside a *Step.");
-      else if (conditions_.read(keyword))
-        conditions_.carry_over(0);
+      else
+        conditions_.read(keyword);
     }
     if (!block.empty())
       block[0]->fail("it is never closed. Add *End Step.");
     model_.initial_velocities = conditions_.initial_velocities();
+    const auto first = std::find_if(model_.steps.begin(), model_.steps.end(), [](const Step &step) {
+      return step.type != Step::Type::modal && !step.perturbation;
+    });
+    if (first != model_.steps.end() && first->type == Step::Type::static_ &&
+        !model_.initial_velocities.empty()) {
+      log_.warn("the static step ", quote(first->name),
+                " comes first, so the initial velocities are lost, as in ABAQUS.");
+      model_.initial_velocities.clear();
+    }
   }
 
 private:
   void read_step(const std::vector<const Keyword *> &block) {
     const Keyword &opener = *block[0];
+    if (model_.steps.empty())
+      conditions_.carry_over(0);
     Step step{opener.has("name") ? opener.required("name") : cat("step-", model_.steps.size() + 1),
               opener.place};
     step.perturbation = opener.has("perturbation");
@@ -120,8 +136,8 @@ private:
     if (base) {
       conditions_ = std::move(*base);
     } else {
-      conditions_.carry_over(step.duration);
       time_ += step.duration;
+      conditions_.carry_over(step.duration);
     }
     model_.steps.push_back(std::move(step));
   }
@@ -144,22 +160,27 @@ private:
     if (name.empty() || std::any_of(model_.probes.begin(), model_.probes.end(),
                                     [&](const Probe &probe) { return probe.name == name; }))
       return;
-    if (geometry_.node_sets.count(name) == 0)
+    if (geometry_.node_sets().count(name) == 0)
       keyword.fail("there is no node set ", quote(name), ". Define it with *Nset.");
-    model_.probes.push_back({name, keyword.place});
+    if (cells_.attached(geometry_.node_sets().at(name)).empty())
+      log_.warn("no node of ", quote(name), " belongs to an element, so it has no history.");
+    else
+      model_.probes.push_back({name, keyword.place});
   }
 
   const DeckGeometry &geometry_;
+  const DeckCells &cells_;
   Model &model_;
+  Log &log_;
   DeckConditions conditions_;
   double time_ = 0;
 };
 
 } // namespace
 
-void read_steps(const DeckGeometry &geometry, const DeckCells &cells, Model &model,
-                WholeMesh &mesh) {
-  StepReader(geometry, cells, model, mesh).read();
+void read_steps(const DeckGeometry &geometry, const DeckCells &cells, Model &model, WholeMesh &mesh,
+                Log &log) {
+  StepReader(geometry, cells, model, mesh, log).read();
 }
 
 } // namespace starcell

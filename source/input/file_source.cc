@@ -63,6 +63,7 @@ public:
 
   std::shared_ptr<Mesher> mesher() const override {
     return whole_mesher([this](const MeshContext &context) {
+      refuse_stiffness_factors(context.model);
       WholeMesh mesh = read_mesh(file_, context.log);
       for (Vec3 &node : mesh.nodes)
         node *= scale_;

@@ -1,9 +1,9 @@
+#include "gmsh_values.h"
 #include "mesh_building.h"
+#include "number_index.h"
 
 namespace starcell {
 namespace {
-
-constexpr long long largest_tag = 1LL << 60;
 
 struct ElementKind {
   int dimension, nodes;
@@ -45,9 +45,13 @@ public:
           text_.place(),
           "the file does not start with $MeshFormat. Save it from Gmsh in version 2.2 or 4.1.");
     const double version = text_.number("the version");
-    if ((version != 2.2 && version != 4.1) || tag("the file type") != 0)
-      throw InputError(text_.place(), "the file is binary, or has the version ", version,
-                       ". Save it as ASCII in version 2.2 or 4.1.");
+    if (version != 2.2 && version != 4.1)
+      throw InputError(text_.place(), "the file has the version ", version,
+                       ". Save it in version 2.2 or 4.1.");
+    const bool is_binary = text_.integer("the file type", 0, 1) == 1;
+    const bool has_short_sizes = text_.integer("the data size", 4, 8) == 4;
+    if (is_binary)
+      values_.turn_binary(version < 4 || has_short_sizes ? 4 : 8);
     for (std::string word; !(word = text_.word()).empty();) {
       if (word == "$PhysicalNames")
         read_names();
@@ -61,102 +65,121 @@ public:
         throw InputError(text_.place(), "the mesh is partitioned. Save it whole.");
     }
     add_surfaces(mesh_, faces_);
+    // A support on a name must hold its faces as well as its curves and points.
+    for (auto &[name, nodes] : mesh_.node_sets)
+      if (const auto surface = mesh_.surfaces.find(name); surface != mesh_.surfaces.end())
+        for (const int face : surface->second)
+          append(nodes, mesh_.faces[face]);
     return std::move(mesh_);
   }
 
 private:
   using Group = std::array<long long, 2>; // a dimension and a tag
 
-  long long tag(const char *what) { return text_.integer(what, -largest_tag, largest_tag); }
-  std::vector<long long> tags(const char *what) {
-    std::vector<long long> list(text_.count(what));
+  std::vector<long long> tags(int count) {
+    std::vector<long long> list(count);
     for (long long &value : list)
-      value = tag("a tag");
+      value = values_.integer("a tag");
     return list;
   }
-  void skip(long long numbers) {
-    while (numbers-- > 0)
-      text_.number("a number");
+  void skip_reals(long long count) {
+    while (count-- > 0)
+      values_.real("a number");
+  }
+  /// Reads the head of the nodes or the elements in version 4.1.
+  int count_blocks() {
+    values_.start_data();
+    const int blocks = values_.count("the number of blocks");
+    for (int i = 0; i < 3; ++i)
+      values_.size("a count");
+    return blocks;
   }
 
   void read_names() {
     for (int left = text_.count("the number of names"); left > 0; --left) {
-      const Group group{tag("a dimension"), tag("a tag")};
+      const Group group{text_.integer("a dimension", 0, 3),
+                        text_.integer("a tag", -(1LL << 32), 1LL << 32)};
       names_[group] = fold(replace_all(std::string(text_.line().value_or("")), "\"", ""));
     }
   }
 
   void read_entities() {
+    values_.start_data();
     std::array<int, 4> counts{};
     for (int &count : counts)
-      count = text_.count("the number of entities");
+      count = values_.count("the number of entities");
     for (int dimension = 0; dimension < 4; ++dimension)
       for (int i = 0; i < counts[dimension]; ++i) {
-        const long long entity = tag("an entity");
-        skip(dimension == 0 ? 3 : 6);
-        physicals_[{dimension, entity}] = tags("the number of physical tags");
+        const long long entity = values_.integer("an entity");
+        skip_reals(dimension == 0 ? 3 : 6);
+        physicals_[{dimension, entity}] = tags(values_.count("the number of physical tags"));
         if (dimension > 0)
-          tags("the number of bounding entities");
+          tags(values_.count("the number of bounding entities"));
       }
   }
 
   void add_node_tag() {
-    const long long number = tag("a node's tag");
-    if (node_tags_.find(number) >= 0)
+    if (const long long number = values_.size("a node's tag"); !node_tags_.add(number))
       throw InputError(text_.place(), "node ", number, " is defined twice. Write the file again.");
-    node_tags_.insert(number);
   }
   void add_position() {
     for (double &x : mesh_.nodes.emplace_back())
-      x = text_.number("a coordinate");
+      x = values_.real("a coordinate");
   }
 
   void read_old_nodes() {
-    for (int left = text_.count("the number of nodes"); left > 0; --left) {
+    int left = text_.count("the number of nodes");
+    for (values_.start_data(); left > 0; --left) {
       add_node_tag();
       add_position();
     }
   }
 
   void read_nodes() {
-    int blocks = text_.count("the number of blocks");
-    for (skip(3); blocks > 0; --blocks) {
-      const long long dimension = text_.integer("a dimension", 0, 3);
-      skip(1);
-      const long long parameters = dimension * text_.integer("the parametric flag", 0, 1);
-      const int count = text_.count("the number of nodes");
+    for (int blocks = count_blocks(); blocks > 0; --blocks) {
+      const long long dimension = values_.integer("a dimension", 0, 3);
+      values_.integer("an entity");
+      const long long parameters = dimension * values_.integer("the parametric flag", 0, 1);
+      const int count = values_.count("the number of nodes");
       for (int i = 0; i < count; ++i)
         add_node_tag();
-      for (int i = 0; i < count; ++i, skip(parameters))
+      for (int i = 0; i < count; ++i, skip_reals(parameters))
         add_position();
     }
   }
 
   const ElementKind &read_kind() {
-    const long long type = tag("an element type");
+    const long long type = values_.integer("an element type");
     if (kinds.count(type) == 0)
       throw InputError(text_.place(), "the element type ", type,
                        " is not supported. Mesh with order 1 or 2.");
     return kinds.at(type);
   }
 
+  /// As text each element gives its kind and its number of tags, and as bytes each block does.
   void read_old_elements() {
-    for (int left = text_.count("the number of elements"); left > 0; --left) {
-      const long long number = tag("an element's tag");
+    int left = text_.count("the number of elements");
+    for (values_.start_data(); left > 0;) {
+      long long number = values_.is_binary() ? 0 : values_.size("an element's tag");
       const ElementKind &kind = read_kind();
-      std::vector<long long> groups = tags("the number of tags");
-      groups.resize(groups.empty() || groups[0] == 0 ? 0 : 1);
-      read_element(number, kind, groups);
+      const long long in_block =
+          values_.is_binary() ? values_.integer("the size of a block", 0, left) : 1;
+      const int tag_count = values_.count("the number of tags");
+      for (int i = 0; i < in_block; ++i, --left) {
+        number = values_.is_binary() ? values_.size("an element's tag") : number;
+        std::vector<long long> groups = tags(tag_count);
+        groups.resize(groups.empty() || groups[0] == 0 ? 0 : 1);
+        read_element(number, kind, groups);
+      }
     }
   }
 
   void read_elements() {
-    int blocks = text_.count("the number of blocks");
-    for (skip(3); blocks > 0; --blocks) {
-      const Group entity{tag("a dimension"), tag("an entity")};
+    for (int blocks = count_blocks(); blocks > 0; --blocks) {
+      const Group entity{values_.integer("a dimension"), values_.integer("an entity")};
       const ElementKind &kind = read_kind();
-      for (int left = text_.count("the number of elements"); left > 0; --left)
-        read_element(tag("an element's tag"), kind, physicals_[entity]);
+      for (int left = values_.count("the number of elements"); left > 0; --left)
+        read_element(values_.size("an element's tag"), kind, physicals_[entity]);
     }
   }
 
@@ -164,7 +187,8 @@ private:
                     const std::vector<long long> &groups) {
     std::vector<int> nodes(kind.nodes);
     for (int &node : nodes)
-      if (const long long wanted = tag("an element's node"); (node = node_tags_.find(wanted)) < 0)
+      if (const long long wanted = values_.size("an element's node");
+          (node = node_tags_.find(wanted)) < 0)
         throw InputError(text_.place(), "element ", number, " names node ", wanted,
                          ", which is not defined. Write the file again.");
     // Version 2.2 repeats an element for each physical group that it is in.
@@ -172,11 +196,14 @@ private:
                                                0, nodes.data(), nodes.size() * sizeof(int))))
                                          : -1;
     if (cell == isize(mesh_.cells))
-      add_standard_cell(mesh_, kind.type, kind.order.empty() ? nodes : pick(nodes, kind.order),
-                        number);
+      mesh_.add_standard_cell(kind.type, kind.order.empty() ? nodes : pick(nodes, kind.order),
+                              {number});
     for (const long long group : groups) {
       const auto named = names_.find({kind.dimension, std::abs(group)});
-      const std::string name = named != names_.end() ? named->second : cat(std::abs(group));
+      const std::string name = named != names_.end()
+                                   ? named->second
+                                   : std::array{"point ", "curve ", "", ""}[kind.dimension] +
+                                         std::to_string(std::abs(group));
       if (kind.dimension == 3)
         mesh_.cell_sets[name].push_back(cell);
       else if (kind.dimension == 2)
@@ -187,8 +214,10 @@ private:
   }
 
   TextReader text_;
+  GmshValues values_{text_};
   WholeMesh mesh_;
-  KeyIndex node_tags_, solids_;
+  NumberIndex node_tags_;
+  KeyIndex solids_;
   std::map<Group, std::string> names_;
   std::map<Group, std::vector<long long>> physicals_;
   NamedFaces faces_;
@@ -197,7 +226,9 @@ private:
 } // namespace
 
 WholeMesh read_gmsh(const std::string &name, std::string bytes) {
-  return GmshReader({name, decode_text(std::move(bytes))}).read();
+  const std::vector<std::string> head = words(std::string_view(bytes).substr(0, 40));
+  const bool is_binary = head.size() > 2 && head[2] == "1";
+  return GmshReader({name, is_binary ? std::move(bytes) : decode_text(std::move(bytes))}).read();
 }
 
 } // namespace starcell

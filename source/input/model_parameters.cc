@@ -162,27 +162,41 @@ Load read_load(Section &section) {
   return load;
 }
 
-void read_conditions(Section &section, Step &step) {
-  for (Section *support : section.named("Support"))
-    step.supports.push_back(read_support(*support));
-  for (Section *load : section.named("Load"))
-    step.loads.push_back(read_load(*load));
+template <class Item>
+std::vector<Item> read_all(const std::vector<Section *> &sections, Item (*read)(Section &)) {
+  std::vector<Item> items;
+  items.reserve(sections.size());
+  for (Section *section : sections)
+    items.push_back(read(*section));
+  return items;
 }
 
-/// The conditions from outside the steps and the step's own, in the order of the file. One of the
-/// step replaces one of the same name.
+/// The conditions of one kind that stand outside the steps.
 template <class Item>
-void merge(const std::vector<Item> &common, std::vector<Item> &own, const Place &step) {
-  std::vector<Item> before, after;
-  for (const Item &item : common)
-    if (std::none_of(own.begin(), own.end(),
-                     [&](const Item &other) { return fold(other.name) == fold(item.name); }))
-      (item.selection.place.file == step.file && item.selection.place.line > step.line ? after
-                                                                                       : before)
-          .push_back(item);
-  own.insert(own.begin(), before.begin(), before.end());
-  append(own, after);
-}
+class Common {
+public:
+  Common(Section &root, const char *kind, Item (*read)(Section &))
+      : kind_(kind), read_(read), sections_(root.named(kind)), items_(read_all(sections_, read)) {}
+
+  /// With the step's own, in the order of the file. One of the step replaces one of the same name.
+  std::vector<Item> with_those_of(Section &step) const {
+    std::vector<Item> before,
+        own = step.is_reference() ? before : read_all(step.named(kind_), read_), after;
+    for (int i = 0; i < isize(items_); ++i)
+      if (std::none_of(own.begin(), own.end(),
+                       [&](const Item &other) { return fold(other.name) == fold(items_[i].name); }))
+        (sections_[i]->position() > step.position() ? after : before).push_back(items_[i]);
+    append(before, own);
+    append(before, after);
+    return before;
+  }
+
+private:
+  const char *kind_;
+  Item (*read_)(Section &);
+  std::vector<Section *> sections_;
+  std::vector<Item> items_;
+};
 
 void read_increments(Section &section, const Model &model, Step &step) {
   const bool is_static = step.type == Step::Type::static_;
@@ -221,7 +235,8 @@ void read_increments(Section &section, const Model &model, Step &step) {
     step.largest_increment *= 16;
 }
 
-Step read_step(Section &section, const Model &model, const Step &common) {
+Step read_step(Section &section, const Model &model, const Common<Condition> &supports,
+               const Common<Load> &loads) {
   Step step{section.name(), section.place()};
   section.variant(
       "Type", "static", "The kind of analysis.", {"static", "modal", "transient"}, [&](int type) {
@@ -234,10 +249,8 @@ Step read_step(Section &section, const Model &model, const Step &common) {
             !near.empty())
           step.near_frequency = near.number(Range::positive());
       });
-  if (!section.is_reference())
-    read_conditions(section, step);
-  merge(common.supports, step.supports, step.place);
-  merge(common.loads, step.loads, step.place);
+  step.supports = supports.with_those_of(section);
+  step.loads = loads.with_those_of(section);
   if (step.type == Step::Type::modal)
     step.loads.clear();
   return step;
@@ -245,21 +258,24 @@ Step read_step(Section &section, const Model &model, const Step &common) {
 
 Adaptivity read_adaptivity(Section &section) {
   Adaptivity adaptivity;
-  adaptivity.tolerance =
-      section.get("Tolerance", "0.05", "The relative error in the energy norm at which to stop.")
-          .number({0, 1});
-  adaptivity.cycles = section.get("Cycles", "10", "The most solves in a step.").integer(1, 1000);
-  adaptivity.most_unknowns =
-      section.get("Most unknowns", "1e7", "Stop before the mesh is expected to pass this.")
-          .number(Range::positive());
+  adaptivity.tolerance = section
+                             .get("Tolerance", cat(adaptivity.tolerance),
+                                  "The relative error in the energy norm at which to stop.")
+                             .number({0, 1});
+  adaptivity.cycles =
+      section.get("Cycles", cat(adaptivity.cycles), "The most solves in a step.").integer(1, 1000);
+  adaptivity.most_unknowns = section
+                                 .get("Most unknowns", cat(adaptivity.most_unknowns),
+                                      "Stop before the mesh is expected to pass this.")
+                                 .number(Range::positive());
   adaptivity.refine_share =
       section
-          .get("Refine share", "0.5",
+          .get("Refine share", cat(adaptivity.refine_share),
                "Refine the worst cells that hold this share of the squared error.")
           .number({1e-3, 1});
   adaptivity.coarsen_share =
       section
-          .get("Coarsen share", "0.002",
+          .get("Coarsen share", cat(adaptivity.coarsen_share),
                "Coarsen the best cells that hold this share, but never beyond the first mesh.")
           .number({0, 0.5});
   adaptivity.criterion =
@@ -270,13 +286,11 @@ Adaptivity read_adaptivity(Section &section) {
 } // namespace
 
 void read_physics(Section &root, Model &model) {
-  for (Section *section : root.named("Material"))
-    model.materials.push_back(read_material(*section));
+  model.materials = read_all(root.named("Material"), read_material);
   check_labels(model.materials);
-  for (Section *section : root.named("Interface"))
-    model.interfaces.push_back(read_interface(*section));
-  Step common;
-  read_conditions(root, common);
+  model.interfaces = read_all(root.named("Interface"), read_interface);
+  const Common supports(root, "Support", read_support);
+  const Common loads(root, "Load", read_load);
   for (Section *section : root.named("Initial velocity")) {
     Condition &velocity = model.initial_velocities.emplace_back(
         Condition{section->name(), read_selection(*section, "everywhere")});
@@ -286,60 +300,9 @@ void read_physics(Section &root, Model &model) {
                     true, velocity);
   }
   for (Section *section : root.named("Step"))
-    model.steps.push_back(read_step(*section, model, common));
+    model.steps.push_back(read_step(*section, model, supports, loads));
   if (root.has("Adaptivity"))
     model.adaptivity = read_adaptivity(root.subsection("Adaptivity"));
-}
-
-void read_run_settings(Section &root, Model &model) {
-  for (Section *section : root.named("Probe"))
-    model.probes.push_back(
-        {section->name(), section->place(),
-         section->require("Point", "0, 0, 0", "Where to record displacement and stress.")
-             .vector()});
-
-  Section &solver = root.subsection("Solver");
-  model.solver.method = static_cast<SolverSettings::Method>(
-      solver
-          .get("Method", "automatic",
-               "automatic, direct (MUMPS), multigrid, gamg (PETSc) or ml (Trilinos).")
-          .choice({"automatic", "direct", "multigrid", "gamg", "ml"}));
-  model.solver.tolerance =
-      solver
-          .get("Tolerance", "1e-6",
-               "The error of a linear solve in the energy norm, relative to the solution.")
-          .number({1e-16, 0.1});
-  model.solver.most_iterations =
-      solver.get("Most iterations", "2000", "For one linear solve.").integer(1, 1000000);
-  model.solver.newton_tolerance =
-      solver
-          .get("Newton tolerance", "1e-4",
-               "The residual of a nonlinear increment, relative to the loads and reactions.")
-          .number({1e-16, 0.1});
-  model.solver.most_newton_iterations =
-      solver.get("Most Newton iterations", "100", "For one increment, before it is cut back.")
-          .integer(1, 100000);
-
-  Section &output = root.subsection("Output");
-  model.output.every = output
-                           .get("Every", "0",
-                                "Write the fields every so many increments. 0 spreads at most 20 "
-                                "frames over a step. The last is always written.")
-                           .integer(0, limits::increments);
-  const std::vector<std::string> known = std::exchange(model.output.fields, {});
-  for (const Value &field :
-       output.get("Fields", join(known), "The fields to write, or none.").list())
-    if (fold(field.text()) != "none")
-      model.output.fields.push_back(known[field.choice(known)]);
-  model.output.checkpoint_increments =
-      output
-          .get("Checkpoint increments", "0",
-               "Write a checkpoint every so many increments. 0 for never.")
-          .integer(0, limits::increments);
-  model.output.checkpoint_minutes =
-      output
-          .get("Checkpoint minutes", "30", "Write a checkpoint after so many minutes. 0 for never.")
-          .number(Range::not_negative());
 }
 
 } // namespace starcell

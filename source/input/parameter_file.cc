@@ -18,7 +18,13 @@ std::string next_statement(TextReader &text, Place &place) {
   std::string statement;
   while (const auto line = text.line()) {
     place = statement.empty() ? text.place() : place;
-    statement += without_comment(*line);
+    const std::string part = without_comment(*line);
+    if (!statement.empty() &&
+        (lower(part) == "end" || (starts_with(lower(part), "set ") && contains(part, '='))))
+      throw InputError(
+          place, quote(statement),
+          " ends with a backslash, which joins the next line to it. Remove the backslash.");
+    statement += part;
     if (statement.size() > limits::line_length)
       throw InputError(place, "the continued line passes the limit of ", limits::line_length,
                        " characters. Shorten it.");

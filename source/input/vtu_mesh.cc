@@ -4,8 +4,41 @@
 #include <starcell/base/limits.h>
 #include <starcell/mesh/polygon.h>
 
+#include <set>
+
 namespace starcell {
 namespace {
+
+/// A solid of VTK whose first `used` nodes are those of a standard cell.
+struct Solid {
+  int vtk_type, nodes;
+  CellType type;
+  int used;
+};
+constexpr std::array<Solid, 15> standard_solids{{{10, 4, CellType::tetrahedron, 4},
+                                                 {11, 8, CellType::brick, 8},
+                                                 {12, 8, CellType::brick, 8},
+                                                 {13, 6, CellType::wedge, 6},
+                                                 {14, 5, CellType::pyramid, 5},
+                                                 {24, 10, CellType::tetrahedron, 10},
+                                                 {25, 20, CellType::brick, 20},
+                                                 {26, 15, CellType::wedge, 15},
+                                                 {27, 13, CellType::pyramid, 13},
+                                                 {29, 27, CellType::brick, 20},
+                                                 {32, 18, CellType::wedge, 15},
+                                                 {71, 4, CellType::tetrahedron, 4},
+                                                 {71, 10, CellType::tetrahedron, 10},
+                                                 {72, 8, CellType::brick, 8},
+                                                 {73, 6, CellType::wedge, 6}}};
+constexpr std::array triangle_types{5, 22, 34, 69}, quadrilateral_types{9, 23, 28, 70};
+/// An array with more different values than this holds no labels.
+constexpr std::size_t most_labels = 4096;
+
+std::vector<int> sorted(Span<const int> nodes) {
+  std::vector<int> result(nodes.begin(), nodes.end());
+  std::sort(result.begin(), result.end());
+  return result;
+}
 
 /// Whole numbers from an array, each checked as it is used.
 class Indices {
@@ -53,11 +86,11 @@ public:
                        "not finite. Write the file again.");
     for (int i = 0; i < isize(coordinates) / 3; ++i)
       mesh_.nodes.push_back(nodal(coordinates.data(), i));
-    std::vector<int> solids;
     for (int c = 0; c < types_.size(); ++c)
-      if (read_cell(c))
-        solids.push_back(c);
-    read_sets(solids);
+      read_cell(c);
+    if (!polyhedra_.empty())
+      add_polyhedra();
+    read_sets();
   }
 
 private:
@@ -70,31 +103,33 @@ private:
     return nodes;
   }
 
-  /// Returns false for a point, a line or a surface cell.
-  bool read_cell(int c) {
+  /// Points, lines and polygons are left out.
+  void read_cell(int c) {
     const int type = types_.at(c, 0, 255);
     std::vector<int> nodes = nodes_in(connectivity_, offsets_.range(c, connectivity_));
-    static const std::map<int, CellType> solids{
-        {10, CellType::tetrahedron}, {11, CellType::brick},   {12, CellType::brick},
-        {13, CellType::wedge},       {14, CellType::pyramid}, {24, CellType::tetrahedron},
-        {25, CellType::brick},       {26, CellType::wedge},   {27, CellType::pyramid}};
-    if (const auto solid = solids.find(type);
-        solid != solids.end() && isize(nodes) == node_counts(solid->second)[type > 20 ? 1 : 0]) {
-      add_standard_cell(mesh_, solid->second,
-                        type == 11 ? pick(nodes, std::array{0, 1, 3, 2, 4, 5, 7, 6}) : nodes, c);
+    const int corners = contains(triangle_types, type)        ? 3
+                        : contains(quadrilateral_types, type) ? 4
+                                                              : 0;
+    const auto *solid =
+        std::find_if(standard_solids.begin(), standard_solids.end(),
+                     [&](const Solid &s) { return s.vtk_type == type && s.nodes == isize(nodes); });
+    if (solid != standard_solids.end()) {
+      nodes.resize(solid->used);
+      mesh_.add_standard_cell(
+          solid->type, type == 11 ? pick(nodes, std::array{0, 1, 3, 2, 4, 5, 7, 6}) : nodes, {c});
     } else if (type == 42) {
-      add_polyhedron(c, polyhedron_faces(c));
+      polyhedra_.emplace_back(c, polyhedron_faces(c));
     } else if ((type == 15 || type == 16) && isize(nodes) == 2 * (type - 10)) {
-      add_polyhedron(c, prism_faces(nodes));
-    } else if (type <= 9 || (type >= 21 && type <= 23) || type == 28) {
-      return false;
-    } else {
+      polyhedra_.emplace_back(c, prism_faces(nodes));
+    } else if (corners > 0 && isize(nodes) >= corners) {
+      nodes.resize(corners);
+      surface_cells_.emplace_back(c, std::move(nodes));
+    } else if (type > 9 && !contains(std::array{21, 35, 36, 68}, type)) {
       throw InputError(file_.place(piece_), "cell ", c, " has the VTK type ", type, " and ",
                        nodes.size(),
                        " nodes. Starcell reads linear and serendipity solids and polyhedra; "
                        "convert the mesh to those.");
     }
-    return true;
   }
 
   static Ragged<int> prism_faces(const std::vector<int> &nodes) {
@@ -124,7 +159,17 @@ private:
     return faces;
   }
 
-  void add_polyhedron(int c, const Ragged<int> &polygons) {
+  /// A quadrilateral that a standard cell has too stays whole, however it is shaped.
+  void add_polyhedra() {
+    std::set<std::vector<int>> whole;
+    for (int f = 0; f < isize(mesh_.faces); ++f)
+      if (mesh_.faces[f].size() == 4)
+        whole.insert(sorted(mesh_.faces[f]));
+    for (const auto &[c, polygons] : polyhedra_)
+      add_polyhedron(c, polygons, whole);
+  }
+
+  void add_polyhedron(int c, const Ragged<int> &polygons, const std::set<std::vector<int>> &whole) {
     Ragged<int> faces;
     for (int p = 0; p < isize(polygons); ++p) {
       std::vector<int> ring(polygons[p].begin(), polygons[p].end());
@@ -134,6 +179,10 @@ private:
       if (ring.size() > 256)
         throw InputError(file_.place(piece_), "cell ", c, " has a face with ", ring.size(),
                          " corners, and the limit is 256. Split it.");
+      if (whole.count(sorted(ring)) > 0) {
+        faces.add(ring);
+        continue;
+      }
       const Ragged<int> parts = ring.size() < 3 ? Ragged<int>() : split_polygon(mesh_.nodes, ring);
       for (int f = 0; f < isize(parts); ++f)
         faces.add(parts[f]);
@@ -144,27 +193,48 @@ private:
     mesh_.add_cell(faces, {c});
   }
 
-  /// A cell array with a few whole values gives the sets "name=value". The first also gives
-  /// "value".
-  void read_sets(const std::vector<int> &solids) {
+  /// Integer arrays come before real ones, which count if their values happen to be whole.
+  void read_sets() {
     bool is_first = true;
-    for (const pugi::xml_node data : piece_.child("CellData").children("DataArray")) {
-      if (lower(data.attribute("type").value()).find("int") == std::string::npos ||
-          data.attribute("NumberOfComponents").as_int(1) != 1)
-        continue;
-      const std::vector<double> values = file_.values(data);
-      std::map<double, std::vector<int>> sets;
-      for (int i = 0; i < isize(solids) && isize(values) == types_.size(); ++i)
-        sets[values[solids[i]]].push_back(i);
-      if (sets.size() > 256)
-        continue;
-      for (const auto &[value, cells] : sets) {
-        mesh_.cell_sets[fold(cat(data.attribute("Name").value(), '=', exact(value)))] = cells;
-        if (is_first)
-          mesh_.cell_sets[exact(value)] = cells;
-      }
-      is_first = false;
-    }
+    for (const bool integers : {true, false})
+      for (const pugi::xml_node data : piece_.child("CellData").children("DataArray"))
+        if (const std::string type = lower(data.attribute("type").value());
+            type.find(integers ? "int" : "float") != std::string::npos &&
+            data.attribute("NumberOfComponents").as_int(1) == 1 && add_sets(data, is_first))
+          is_first = false;
+  }
+
+  /// An array of labels gives the sets "name=value", and the first also "value". Returns whether it
+  /// is one.
+  bool add_sets(pugi::xml_node data, bool is_first) {
+    const std::vector<double> values = file_.values(data);
+    if (isize(values) != types_.size() ||
+        std::any_of(values.begin(), values.end(), [](double v) { return v != std::floor(v); }))
+      return false;
+    std::map<double, std::vector<int>> sets;
+    for (int c = 0; c < isize(mesh_.cells) && sets.size() <= most_labels; ++c)
+      sets[values[mesh_.cells[c].number]].push_back(c);
+    // The cells' own numbers are no labels either.
+    if (sets.size() > most_labels || (sets.size() > 256 && sets.size() == mesh_.cells.size()))
+      return false;
+    const auto names = [&](double value) {
+      std::vector<std::string> both{fold(cat(data.attribute("Name").value(), '=', exact(value))),
+                                    exact(value)};
+      both.resize(is_first ? 2 : 1);
+      return both;
+    };
+    for (const auto &[value, cells] : sets)
+      for (const std::string &name : names(value))
+        mesh_.cell_sets[name] = cells;
+    std::map<double, Ragged<int>> faces;
+    for (const auto &[c, corners] : surface_cells_)
+      faces[values[c]].add(corners);
+    NamedFaces named;
+    for (const auto &[value, members] : faces)
+      for (const std::string &name : names(value))
+        named[name] = members;
+    add_surfaces(mesh_, named);
+    return true;
   }
 
   const VtuFile &file_;
@@ -176,6 +246,9 @@ private:
           cell_faces_ = array("polyhedron_to_faces"),
           cell_face_offsets_ = array("polyhedron_offsets");
   int next_ = 0;
+  /// Each with its number in the file.
+  std::vector<std::pair<int, Ragged<int>>> polyhedra_;
+  std::vector<std::pair<int, std::vector<int>>> surface_cells_;
 };
 
 } // namespace

@@ -112,9 +112,10 @@ void Interfaces::begin_increment(double repeat) {
   }
 }
 
-PointResponse Interfaces::response(int point, const Vec3 &separation, bool with_tangents) const {
+PointResponse Interfaces::response(int point, const Vec3 &separation,
+                                   PointTangents *tangents) const {
   return respond(model_.interfaces[points_[point].interface], points_[point], states_[point],
-                 multipliers_[point], separation, with_tangents);
+                 multipliers_[point], separation, tangents);
 }
 
 std::vector<Vec3> Interfaces::forces(const std::vector<Vec3> &separations) const {
@@ -137,13 +138,16 @@ double Interfaces::slope(const std::vector<Vec3> &separations, const std::vector
 
 Interfaces::Springs Interfaces::springs(const std::vector<Vec3> &separations, double hold) const {
   Springs result;
+  result.tangent.reserve(bulk_stiffness_.size());
+  result.definite.reserve(bulk_stiffness_.size());
   for (const double bulk : bulk_stiffness_) {
     result.tangent.push_back(tangent_hold * bulk * identity());
     result.definite.push_back(std::max(hold, tangent_hold) * bulk * identity());
   }
   for (int p = 0; p < isize(points_); ++p) {
     const InterfacePoint &point = points_[p];
-    const PointResponse r = response(p, separations[point.link], true);
+    PointTangents r;
+    response(p, separations[point.link], &r);
     result.tangent[point.link] += 0.5 * point.area * (r.tangent + transpose(r.tangent));
     result.definite[point.link] += point.area * r.definite;
   }

@@ -79,7 +79,7 @@ PointSet matching_points(const Mesh &mesh, const Model &model) {
   PointSet set;
   if (!model.is_nonlinear())
     return set;
-  const KeyIndex owned_keys({mesh.keys.data(), static_cast<std::size_t>(mesh.halo.owned())});
+  const KeyIndex owned_keys = mesh.owned_keys();
   PerRank<Share> outgoing(mesh.comm().size());
   for (int i = 0; i < isize(mesh.seams); ++i)
     if (mesh.seams[i].matching && model.interfaces[i].type != Interface::Type::tie)

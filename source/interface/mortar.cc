@@ -16,15 +16,11 @@ struct Sample {
   Vec3 normal, offset;
 };
 
-Span<const Vec3> corners_of(const Facet &facet) {
-  return {facet.nodes.data(), static_cast<std::size_t>(corner_count(facet.size))};
-}
-
 /// The part of the master's shadow along `normal` that falls on the slave.
 std::vector<Vec3> overlap(const Facet &slave, const Facet &master, const Vec3 &normal) {
   std::vector<Vec3> polygon, clipped;
-  const Vec3 centre = mean_of(corners_of(slave));
-  for (const Vec3 &x : corners_of(master))
+  const Vec3 centre = mean_of(face_corners(slave.points()));
+  for (const Vec3 &x : face_corners(master.points()))
     polygon.push_back(x - dot(x - centre, normal) * normal);
   for (int a = 0, n = corner_count(slave.size); a < n && !polygon.empty(); ++a) {
     const Vec3 inwards = cross(normal, slave.nodes[(a + 1) % n] - slave.nodes[a]);

@@ -15,16 +15,16 @@ Mat3 without_softening(const CohesiveResponse &cohesive, const Vec3 &separation)
 }
 
 void add_cohesion(const Interface &interface, const InterfacePoint &point,
-                  const CohesiveState &settled, bool with_tangents, PointResponse &response) {
+                  const CohesiveState &settled, PointTangents *tangents, PointResponse &response) {
   const Mat3 axes = surface_axes(point.normal), back = transpose(axes);
   const Vec3 local = axes * response.state.separation;
   const CohesiveResponse cohesive = interface.law->respond(local, settled);
   if (cohesive.state.damage != settled.damage || cohesive.state.memory != settled.memory)
     response.state.cohesive = cohesive.state;
   response.traction = response.state.cohesive_traction = back * cohesive.traction;
-  if (with_tangents) {
-    response.tangent = back * cohesive.tangent * axes;
-    response.definite = back * without_softening(cohesive, local) * axes;
+  if (tangents != nullptr) {
+    tangents->tangent += back * cohesive.tangent * axes;
+    tangents->definite += back * without_softening(cohesive, local) * axes;
   }
 }
 
@@ -32,14 +32,14 @@ void add_cohesion(const Interface &interface, const InterfacePoint &point,
 
 PointResponse respond(const Interface &interface, const InterfacePoint &point,
                       const PointState &before, const Multipliers &multipliers,
-                      const Vec3 &separation, bool with_tangents) {
+                      const Vec3 &separation, PointTangents *tangents) {
   PointResponse response{before};
   PointState &state = response.state;
   const Vec3 &n = point.normal, moved = separation - before.separation,
              slid = moved - dot(moved, n) * n;
   state.separation = separation;
   if (interface.law)
-    add_cohesion(interface, point, multipliers.cohesive, with_tangents, response);
+    add_cohesion(interface, point, multipliers.cohesive, tangents, response);
   if (!interface.hard_contact) {
     state.slip += slid;
     return response;
@@ -48,9 +48,10 @@ PointResponse respond(const Interface &interface, const InterfacePoint &point,
   const double pressure = multipliers.pressure - point.penalty * (point.gap + dot(separation, n));
   state.pressure = std::max(pressure, 0.0);
   const Vec3 trial = multipliers.friction + point.penalty * slid;
-  const double size = norm(trial), share = multipliers.friction_limit == 0
-                                               ? 0
-                                               : std::min(1.0, multipliers.friction_limit / size);
+  const double limit = multipliers.friction_limit;
+  const double share = limit == 0                           ? 0
+                       : dot(trial, trial) <= square(limit) ? 1
+                                                            : limit / norm(trial);
   state.friction = share * trial;
   response.slips = share < 1;
   response.traction += state.friction - state.pressure * n;
@@ -59,14 +60,14 @@ PointResponse respond(const Interface &interface, const InterfacePoint &point,
   // Sides that merely touch count as open, since closing takes one iteration and peeling takes
   // many.
   const bool closed = pressure > 0 || (pressure == 0 && multipliers.friction_limit == infinity);
-  if (with_tangents && (closed || share > 0)) {
+  if (tangents != nullptr && (closed || share > 0)) {
     const Mat3 across = outer(n, n);
     const Vec3 direction = response.slips ? unit(trial) : Vec3{};
     const Mat3 contact =
         point.penalty *
         ((closed ? 1 : 0) * across + share * (identity() - across - outer(direction, direction)));
-    response.tangent += contact;
-    response.definite += contact;
+    tangents->tangent += contact;
+    tangents->definite += contact;
   }
   return response;
 }

@@ -63,7 +63,7 @@ void eliminate_equations(const Mesh &mesh, const Model &model, const std::vector
                          Elimination &elimination) {
   if (model.equations.empty())
     return;
-  const KeyIndex owned({mesh.keys.data(), static_cast<std::size_t>(mesh.halo.owned())});
+  const KeyIndex owned = mesh.owned_keys();
   std::vector<Key> found; // for each term, twice its unknown plus one if it is held
   for (const Equation &equation : model.equations)
     for (const Equation::Term &term : equation.terms) {

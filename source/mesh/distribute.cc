@@ -36,7 +36,8 @@ std::vector<FaceRef> take_cells(const WholeMesh &whole, const std::vector<int> &
       cell.centre = *given.centre;
     else
       place_centre(cell);
-    check_cell(cell, cat("cell ", given.number), {whole.file});
+    if (find_fault(cell))
+      check_cell(cell, cat("cell ", given.number), {whole.file});
     mesh.cell_nodes.add(pick(used, sort_by_position(cell, &face_order)));
     for (int f = 0; f < isize(face_order); ++f)
       placed[whole.first_face[c] + face_order[f]] = {isize(mesh.cells), f};
@@ -88,6 +89,7 @@ Mesh distribute(WholeMesh whole, const Model &model, const Communicator &comm, L
   comm.together([&] { placed = take_cells(whole, ranks, comm.rank(), mesh); });
 
   mesh.regions = whole.regions;
+  mesh.lineage = std::move(whole.lineage);
   mesh.seams.resize(model.interfaces.size());
   for (const auto &[interface, sides] : whole.sides)
     mesh.seams[interface] = local_seam(whole, sides, placed, mesh);

@@ -28,6 +28,22 @@ public:
   }
 
 private:
+  /// For the node that is about to be added.
+  void record_parents(const Overlay::Spot &spot) {
+    auto &parents = mesh_.lineage.parents[keys_per_node * isize(mesh_.nodes)];
+    if (spot.face < 0) {
+      const Vec3 &start = mesh_.nodes[spot.edge[0]];
+      const double share =
+          distance(spot.position, start) / distance(mesh_.nodes[spot.edge[1]], start);
+      parents = {{keys_per_node * spot.edge[0], 1 - share}, {keys_per_node * spot.edge[1], share}};
+      return;
+    }
+    const Facet facet = mesh_.facet(spot.face);
+    const FacePoint at = facet.project(spot.position, unit(facet.area_vector()));
+    for (int a = 0; a < facet.size; ++a)
+      parents.emplace_back(keys_per_node * mesh_.faces[spot.face][a], at.value[a]);
+  }
+
   void add_nodes() {
     std::map<Edge, std::map<double, int>> along;
     for (const Overlay::Vertex &vertex : overlay_.vertices)
@@ -38,6 +54,7 @@ private:
           continue;
         if (spot.face < 0)
           along[spot.edge][distance(spot.position, mesh_.nodes[spot.edge[0]])] = isize(mesh_.nodes);
+        record_parents(spot);
         mesh_.nodes.push_back(vertex.position);
         parents_.add(spot.face < 0 ? Span<const int>(spot.edge) : mesh_.faces[spot.face]);
       }

@@ -64,8 +64,7 @@ std::optional<WholeMesh::Sides> find_sides(const WholeMesh &mesh, const Model &m
     for (int c = 0; c < isize(mesh.cells); ++c)
       for (int f = mesh.first_face[c];
            f < mesh.first_face[c + 1] && regions[mesh.cells[c].region] != 0; ++f) {
-        const std::vector<int> twins = finder.find(
-            {mesh.faces[f].data(), static_cast<std::size_t>(corner_count(isize(mesh.faces[f])))});
+        const std::vector<int> twins = finder.find(face_corners(mesh.faces[f]));
         if (twins.size() == 1)
           faces.push_back(f);
         for (const int twin : twins)
@@ -76,6 +75,12 @@ std::optional<WholeMesh::Sides> find_sides(const WholeMesh &mesh, const Model &m
   }
   if (const auto &where = interface.where)
     remove_where(sides.first, [&](int f) { return (*where)(mesh.facet(f).centre()) == 0; });
+  if (sides.first.empty() || sides.second.empty())
+    throw InputError(interface.place, "interface ", quote(interface.name),
+                     " matches nothing: ", quote(interface.between[sides.first.empty() ? 0 : 1]),
+                     " has no outer face",
+                     interface.where ? " where " + quote(interface.where->text()) : "",
+                     ". Correct Between or Where.");
   return sides;
 }
 
@@ -127,6 +132,9 @@ void pair_if_matching(const WholeMesh &mesh, const Interface &interface, WholeMe
 }
 
 void merge_nodes(WholeMesh &mesh, DisjointSets &same) {
+  for (int node = 0; node < isize(mesh.nodes); ++node)
+    if (same.root(node) != node)
+      mesh.lineage.twins[keys_per_node * same.root(node)].push_back(keys_per_node * node);
   for (int &node : mesh.faces.values)
     node = same.root(node);
   for (auto &set : mesh.node_sets)

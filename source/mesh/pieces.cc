@@ -62,6 +62,17 @@ void find_motions(const Elasticity &gram, LoosePiece &piece) {
                                            piece.bounds.centre()};
 }
 
+/// The cells with one of the ascending `nodes`.
+std::vector<int> cells_at(const Mesh &mesh, const std::vector<int> &nodes) {
+  std::vector<int> cells = indices(isize(mesh.cells));
+  remove_where(cells, [&](int c) {
+    return std::none_of(mesh.cell_nodes[c].begin(), mesh.cell_nodes[c].end(), [&](int node) {
+      return std::binary_search(nodes.begin(), nodes.end(), node);
+    });
+  });
+  return cells;
+}
+
 void drop_pieces(Mesh &mesh, const KeyIndex &unwanted, const std::string &reason, Log &log) {
   const Communicator comm = mesh.comm();
   const std::vector<double> volumes = mesh.cell_volumes();
@@ -180,6 +191,8 @@ void keep_supported_pieces(Mesh &mesh, const Model &model, Log &log) {
       std::vector<int> cells;
       if (load.acts_in_volume())
         cells = select_cells(mesh, model, load.selection);
+      else if (load.kind == Load::Kind::nodal_force)
+        cells = cells_at(mesh, select_nodes(mesh, model, load.selection));
       else
         for (const FaceRef face : select_faces(mesh, model, load.selection))
           cells.push_back(face.cell);

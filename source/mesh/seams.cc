@@ -62,7 +62,7 @@ public:
     // A tie between cells that share their nodes needs nothing more.
     for (const int i : open_)
       if (model_.interfaces[i].type == Interface::Type::tie && mesh_.seams[i].matching)
-        append(bonded, std::exchange(mesh_.seams[i].faces, {}));
+        append(bonded, mesh_.seams[i].faces);
     find_junctions(bonded);
     split_nodes();
   }

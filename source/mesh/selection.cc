@@ -14,16 +14,11 @@ public:
       : mesh_(mesh), model_(model), selection_(selection) {}
 
   /// A name may stand for a set of each kind; the kind that is asked for comes first.
-  void mark_nodes(const std::string &name, std::vector<char> &marks) {
+  void mark_nodes(const std::string &name, std::vector<char> &marks) const {
     if (name == "everywhere") {
       marks.assign(marks.size(), 1);
     } else if (const auto set = mesh_.node_sets.find(name); set != mesh_.node_sets.end()) {
-      if (unsplit_.size() == 0)
-        index_nodes();
-      for (const Key key : set->second)
-        if (const int i = unsplit_.find(key); i >= 0)
-          for (const int node : copies_[i])
-            marks[node] = 1;
+      mark_set(set->second, marks);
     } else if (const int plane = index_of(plane_names, name); plane >= 0) {
       const double level = (plane % 2 == 0 ? mesh_.bounds.low : mesh_.bounds.high)[plane / 2];
       // Files often hold coordinates in single precision.
@@ -39,7 +34,7 @@ public:
     }
   }
 
-  std::vector<FaceRef> faces(const std::string &name) {
+  std::vector<FaceRef> faces(const std::string &name) const {
     if (const auto surface = mesh_.surfaces.find(name); surface != mesh_.surfaces.end())
       return surface->second;
     const bool by_nodes = mesh_.node_sets.count(name) > 0 || contains(plane_names, name);
@@ -91,13 +86,12 @@ public:
   }
 
 private:
-  void index_nodes() {
-    for (const Key key : mesh_.keys)
-      unsplit_.insert(key - key % keys_per_node);
-    copies_ = sort_into_rows<int>(unsplit_.size(), [&](const auto &put) {
-      for (int node = 0; node < isize(mesh_.keys); ++node)
-        put(unsplit_.find(mesh_.keys[node] - mesh_.keys[node] % keys_per_node), node);
-    });
+  /// The keys are those from before splitting, and stand for all copies.
+  void mark_set(const std::vector<Key> &keys, std::vector<char> &marks) const {
+    const KeyIndex members(keys);
+    for (int node = 0; node < isize(marks); ++node)
+      if (members.find(mesh_.keys[node] - mesh_.keys[node] % keys_per_node) >= 0)
+        marks[node] = 1;
   }
 
   [[noreturn]] void refuse(const std::string &name) const {
@@ -120,8 +114,6 @@ private:
   const Mesh &mesh_;
   const Model &model_;
   const Selection &selection_;
-  KeyIndex unsplit_;
-  Ragged<int> copies_;
 };
 
 std::vector<int> marked(const std::vector<char> &marks) {
@@ -156,7 +148,7 @@ std::vector<std::string> region_names(const std::vector<Region> &regions, const 
 
 std::vector<int> select_nodes(const Mesh &mesh, const Model &model, const Selection &selection,
                               const std::string &owner) {
-  Selector selector(mesh, model, selection);
+  const Selector selector(mesh, model, selection);
   std::vector<char> marks(mesh.nodes.size());
   for (const std::string &name : selection.on)
     selector.mark_nodes(fold(name), marks);
@@ -169,7 +161,7 @@ std::vector<int> select_nodes(const Mesh &mesh, const Model &model, const Select
 
 std::vector<FaceRef> select_faces(const Mesh &mesh, const Model &model, const Selection &selection,
                                   const std::string &owner) {
-  Selector selector(mesh, model, selection);
+  const Selector selector(mesh, model, selection);
   std::vector<FaceRef> faces;
   for (const std::string &name : selection.on)
     append(faces, selector.faces(fold(name)));

@@ -30,9 +30,6 @@ int WholeMesh::cell_of(int face) const {
 
 namespace {
 
-Span<const int> corners_of(Span<const int> face) {
-  return {face.data(), static_cast<std::size_t>(corner_count(isize(face)))};
-}
 int lowest(Span<const int> nodes) {
   return *std::min_element(nodes.begin(), nodes.end());
 }
@@ -42,20 +39,20 @@ int lowest(Span<const int> nodes) {
 FaceFinder::FaceFinder(const WholeMesh &mesh)
     : mesh_(mesh), at_lowest_corner_(sort_into_rows<int>(isize(mesh.nodes), [&](const auto &put) {
         for (int f = 0; f < isize(mesh.faces); ++f)
-          put(lowest(corners_of(mesh.faces[f])), f);
+          put(lowest(face_corners(mesh.faces[f])), f);
       })) {}
 
 std::vector<int> FaceFinder::find(Span<const int> corners) const {
   std::vector<int> found;
   for (const int f : at_lowest_corner_[lowest(corners)])
-    if (const Span<const int> other = corners_of(mesh_.faces[f]);
+    if (const Span<const int> other = face_corners(mesh_.faces[f]);
         std::is_permutation(corners.begin(), corners.end(), other.begin(), other.end()))
       found.push_back(f);
   return found;
 }
 
 bool FaceFinder::is_outer(int face) const {
-  return find(corners_of(mesh_.faces[face])).size() == 1;
+  return find(face_corners(mesh_.faces[face])).size() == 1;
 }
 
 } // namespace starcell

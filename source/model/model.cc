@@ -16,6 +16,11 @@ bool Model::is_nonlinear() const {
                      [](const Interface &i) { return i.type != Interface::Type::tie; });
 }
 
+bool Model::has_transient_step() const {
+  return std::any_of(steps.begin(), steps.end(),
+                     [](const Step &step) { return step.type == Step::Type::transient; });
+}
+
 bool Model::needs_mass() const {
   return std::any_of(steps.begin(), steps.end(), [](const Step &step) {
     return step.type != Step::Type::static_ ||
@@ -80,6 +85,14 @@ void check_step(const Model &model, const Step &step) {
 }
 
 } // namespace
+
+void refuse_stiffness_factors(const Model &model) {
+  for (const Material &material : model.materials)
+    if (material.stiffness_factor)
+      throw InputError(material.place, "material ", quote(material.name),
+                       " has the Stiffness factor ", quote(material.stiffness_factor->text()),
+                       ", which needs the grey values of an image. Remove it.");
+}
 
 void check_model(const Model &model) {
   if (model.materials.empty())

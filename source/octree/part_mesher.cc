@@ -95,6 +95,7 @@ public:
   explicit PartMesher(std::vector<Part> parts) : parts_(std::move(parts)) {}
 
   Mesh build(const MeshContext &context) override {
+    refuse_stiffness_factors(context.model);
     for (const Part &part : parts_)
       trees_.push_back(
           std::make_unique<PartTree>(part, isize(trees_), isize(parts_), regions_, context));

@@ -2,6 +2,7 @@
 
 #include <starcell/analysis/loads.h>
 #include <starcell/base/text.h>
+#include <starcell/mesh/node_factors.h>
 #include <starcell/mesh/selection.h>
 
 namespace starcell {
@@ -56,7 +57,7 @@ private:
         if (velocity.values[k])
           head_.text.line(
               node + 1, ", ", k + 1, ", ",
-              real(velocity.factor_at(mesh_.keys[node]) * velocity.value(k, mesh_.nodes[node], 0)));
+              real(motion_factor(mesh_, velocity, node) * velocity.value(k, mesh_.nodes[node], 0)));
   }
 
   void add_step(const Step &step) {
@@ -140,7 +141,7 @@ private:
       for (const int node : which)
         values.push_back(step.type == Step::Type::modal
                              ? 0
-                             : support.factor_at(mesh_.keys[node]) *
+                             : motion_factor(mesh_, support, node) *
                                    support.value(k, mesh_.nodes[node], time));
       return values;
     };
@@ -154,7 +155,7 @@ private:
       const Condition &first = step.supports[holder[3 * node + k]];
       return &first == &support ||
              (amplitude.empty() && !first.depends_on_time(k) &&
-              first.factor_at(mesh_.keys[node]) * first.value(k, mesh_.nodes[node], 0) ==
+              motion_factor(mesh_, first, node) * first.value(k, mesh_.nodes[node], 0) ==
                   values[0]);
     });
     if (std::count(values.begin(), values.end(), values[0]) == isize(values))
@@ -173,7 +174,7 @@ private:
         is_uniform && (load.kind == Load::Kind::pressure || load.kind == Load::Kind::gravity);
     Vector values;
     const std::string amplitude = separate(
-        step, load, nodal_load.depends_on_time(),
+        step, load, load.is_timed(),
         [&](double time) {
           const Vec3 uniform = is_distributed ? load.vector({}, time) : Vec3{};
           return is_distributed ? Vector(uniform.begin(), uniform.end()) : nodal_load.at(time);

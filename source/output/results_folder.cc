@@ -273,7 +273,7 @@ void ResultsFolder::close(const std::string &status) {
   w.on_first_rank([&] {
     write_file(w.folder / "report.html", report_text({{"summary", summary},
                                                       {"model", describe_model(w.run.model)},
-                                                      {"history", w.results["history"]},
+                                                      {"history", thinned(w.results["history"])},
                                                       {"parameters", w.run.parameters},
                                                       {"views", w.views}}));
     if (status == "done")

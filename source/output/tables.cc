@@ -178,8 +178,7 @@ Named<Json> history_row(const Model &model, const Step &step, const Record &reco
   };
   for (const auto &[name, probe] : record.probes) {
     add(name + ".u", probe.displacement);
-    if (std::any_of(model.steps.begin(), model.steps.end(),
-                    [](const Step &s) { return s.type == Step::Type::transient; })) {
+    if (model.has_transient_step()) {
       add(name + ".v", probe.velocity);
       add(name + ".a", probe.acceleration);
     }
@@ -208,6 +207,35 @@ Json table_of_steps(const Json &steps, const std::string &key) {
     }
   }
   return table;
+}
+
+Json thinned(const Json &table) {
+  constexpr std::size_t most_values = 200'000;
+  const Json &rows = table["rows"];
+  const std::size_t columns = table["columns"].size();
+  if (rows.size() * columns <= most_values)
+    return table;
+  const std::size_t stretch =
+      rows.size() / std::max<std::size_t>(most_values / (2 * columns * columns), 1) + 1;
+  Json result{{"columns", table["columns"]}, {"rows", Json::array()}};
+  for (std::size_t first = 0; first < rows.size(); first += stretch) {
+    const auto begin = rows.begin() + static_cast<std::ptrdiff_t>(first),
+               end = rows.begin() +
+                     static_cast<std::ptrdiff_t>(std::min(first + stretch, rows.size()));
+    std::vector<std::ptrdiff_t> kept;
+    for (std::size_t k = 1; k < columns; ++k) {
+      const auto value = [&](const Json &row) {
+        return k < row.size() && row[k].is_number() ? row[k].get<double>() : 0;
+      };
+      const auto [least, greatest] = std::minmax_element(
+          begin, end, [&](const Json &a, const Json &b) { return value(a) < value(b); });
+      append(kept, std::array{least - begin, greatest - begin});
+    }
+    sort_unique(kept);
+    for (const std::ptrdiff_t i : kept)
+      result["rows"].push_back(begin[i]);
+  }
+  return result;
 }
 
 std::string csv_text(const Json &table) {

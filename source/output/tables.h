@@ -21,6 +21,9 @@ void add_row(Json &table, const Named<Json> &row);
 Named<Json> history_row(const Model &model, const Step &step, const Record &record);
 /// The rows of modes.csv or convergence.csv: the `key` of each step, with the step's name.
 Json table_of_steps(const Json &steps, const std::string &key);
+/// A table of bounded size that plots alike. Each stretch of rows keeps those in which a column is
+/// least or greatest.
+Json thinned(const Json &table);
 std::string csv_text(const Json &table);
 
 /// Text that is not UTF-8 gets replacement characters.

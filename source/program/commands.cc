@@ -84,10 +84,7 @@ void run_command(const Invocation &invocation, Log &log) {
   std::optional<Snapshot> resumed;
   if (invocation.resume)
     resumed = folder->resume();
-  if (!model.adaptivity && (model.is_nonlinear() ||
-                            std::any_of(model.steps.begin(), model.steps.end(), [](const Step &s) {
-                              return s.type == Step::Type::transient;
-                            })))
+  if (!model.adaptivity && (model.is_nonlinear() || model.has_transient_step()))
     catch_signals();
   try {
     simulate(work.context, *work.job.mesher, work.mesh, *folder, resumed ? &*resumed : nullptr);
@@ -147,7 +144,7 @@ void import_command(const Invocation &invocation, Log &log) {
   work.build_mesh();
   const Mesh &mesh = *work.mesh;
   folder->begin(mesh);
-  const KeyIndex nodes({mesh.keys.data(), static_cast<std::size_t>(mesh.halo.owned())});
+  const KeyIndex nodes = mesh.owned_keys();
   for (const PrintedStep &step : steps) {
     Vector u(3 * static_cast<std::size_t>(nodes.size()));
     for (int i = 0; i < isize(step.keys); ++i)

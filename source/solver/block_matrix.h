@@ -35,8 +35,6 @@ public:
   void set_zero();
   /// Returns the room that growing rows left unused.
   void compact();
-  /// y += A x
-  void add_product(const double *x, double *y) const;
 
   template <class Visit>
   void for_each_block(const Visit &visit) const {

@@ -48,6 +48,9 @@ public:
     check(EPSSetWhichEigenpairs(solver, EPS_TARGET_MAGNITUDE));
     check(EPSSetTolerances(solver, 1e-10, 300));
     check(EPSSetFromOptions(solver));
+    // A shift makes the matrix indefinite, and pivoting may then outgrow MUMPS's own estimate.
+    if (!has_option("-st_mat_mumps_icntl_14"))
+      check(PetscOptionsSetValue(nullptr, "-st_mat_mumps_icntl_14", "200"));
 
     // One Krylov space may hold only one of several equal modes. So the search goes on beside those
     // found, until it turns up nothing that belongs among them.

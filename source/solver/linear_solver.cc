@@ -6,14 +6,8 @@ namespace {
 using Method = SolverSettings::Method;
 using Parts = LinearSolver::Parts;
 
-bool has_option(const char *name) {
-  PetscBool found = PETSC_FALSE;
-  check(PetscOptionsHasName(nullptr, nullptr, name, &found));
-  return found == PETSC_TRUE;
-}
-
 /// The norm that PETSc passes is sqrt(r . z), which a good preconditioner makes the error's energy
-/// norm. With the direct method it is the plain residual.
+/// norm. With the direct method, and for a descent, it is the plain residual.
 PetscErrorCode test_convergence(KSP krylov, PetscInt iteration, PetscReal norm,
                                 KSPConvergedReason *reason, void *context) {
   Parts &parts = *static_cast<Parts *>(context);
@@ -31,11 +25,11 @@ PetscErrorCode test_convergence(KSP krylov, PetscInt iteration, PetscReal norm,
     if (iteration > 5)
       parts.log.progress("solving", std::log(norm / goal.first_norm) /
                                         std::log(goal.tolerance * reference / goal.first_norm));
-  } else if (iteration == 1) {
+  } else if (goal.is_descent && iteration == 1) {
     PetscCall(VecDot(b, x, &work)); // negative if the first direction had negative curvature
   }
   *reason = !std::isfinite(norm) ? KSP_DIVERGED_NANORINF
-            : norm <= goal.tolerance * reference || (goal.work == nullptr && work < 0)
+            : norm <= goal.tolerance * reference || (goal.is_descent && work < 0)
                 ? KSP_CONVERGED_RTOL
                 : KSP_CONVERGED_ITERATING;
   return 0;
@@ -76,42 +70,12 @@ void choose_preconditioner(Parts &parts, const Model &model, PC preconditioner) 
 
 } // namespace
 
-Method choose_method(const Mesh &mesh, const Model &model, const Step &step) {
-  const double unknowns = 3.0 * static_cast<double>(mesh.halo.total());
-  const bool multigrid_can = model.equations.empty() && !has_option("-pc_type");
-  if (step.near_frequency)
-    return Method::direct;
-  if (model.solver.method != Method::automatic)
-    return model.solver.method == Method::multigrid && !multigrid_can ? Method::gamg
-                                                                      : model.solver.method;
-  const bool incompressible =
-      std::any_of(model.materials.begin(), model.materials.end(), [](const Material &material) {
-        return material.elasticity[0][0] > 25 * material.elasticity[3][3];
-      });
-  // Newton's method needs few digits of each solve, and a new matrix for many of them.
-  if (model.is_nonlinear() && step.type != Step::Type::modal && unknowns > 2000 &&
-      !incompressible && multigrid_can && Multigrid::suits(mesh))
-    return Method::multigrid;
-  // Factors pay off sooner where they are used many times, or where iterations are many.
-  const double largest_direct = incompressible                      ? 2e5
-                                : mesh.origin == Mesh::Origin::file ? 1e5
-                                : step.type != Step::Type::static_  ? 6e4
-                                                                    : 1.2e4;
-  return unknowns <= largest_direct                ? Method::direct
-         : multigrid_can && Multigrid::suits(mesh) ? Method::multigrid
-                                                   : Method::gamg;
-}
-
-const char *method_name(Method method) {
-  return std::array{"automatic", "direct", "multigrid", "gamg", "ml"}[static_cast<int>(method)];
-}
-
-void check_index_range(const Mesh &mesh) {
-  if (3 * mesh.halo.total() > PETSC_MAX_INT)
-    throw InputError(
-        {}, "the model has ", 3 * mesh.halo.total(), " unknowns, and this PETSc can number ",
-        PETSC_MAX_INT,
-        ". Build PETSc, deal.II and Starcell with 64-bit indices, or use larger cells.");
+// A descent takes one or two iterations, and the energy norm would cost it one more cycle.
+void Parts::aim_at(const Goal &next) {
+  goal = next;
+  if (!has_own_krylov)
+    check(KSPSetNormType(krylov, is_direct() || goal.is_descent ? KSP_NORM_UNPRECONDITIONED
+                                                                : KSP_NORM_NATURAL));
 }
 
 void Parts::multiply_locally() {
@@ -149,15 +113,15 @@ LinearSolver::LinearSolver(const CellOperator &cells, const Links &links,
   check(KSPCreate(mpi_comm(parts.comm()), parts.krylov.out()));
   check(KSPSetOperators(parts.krylov, parts.shell, parts.shell));
   check(KSPSetType(parts.krylov, KSPCG));
-  check(KSPSetNormType(parts.krylov,
-                       parts.is_direct() ? KSP_NORM_UNPRECONDITIONED : KSP_NORM_NATURAL));
+  parts.aim_at({});
   check(KSPSetTolerances(parts.krylov, 0, 0, PETSC_DEFAULT, model.solver.most_iterations));
   PC preconditioner = nullptr;
   check(KSPGetPC(parts.krylov, &preconditioner));
   choose_preconditioner(parts, model, preconditioner);
   if (method != Method::automatic)
     check(KSPSetFromOptions(parts.krylov));
-  if (has_option("-ksp_type") && method != Method::automatic)
+  parts.has_own_krylov = has_option("-ksp_type") && method != Method::automatic;
+  if (parts.has_own_krylov)
     check(KSPSetNormType(parts.krylov, KSP_NORM_DEFAULT));
   if (!has_option("-ksp_rtol") && !has_option("-ksp_type"))
     check(KSPSetConvergenceTest(parts.krylov, test_convergence, &parts, nullptr));
@@ -219,10 +183,11 @@ void LinearSolver::solve(const Vector &load, Vector &u) {
   const Vector b = parts.constraints.reduced(difference(load, force));
   const Vector work = parts.constraints.reduced(combination(1, std::move(force), 1, load));
   const Handle<Vec> work_vector = wrap(comm, work);
-  parts.goal = {parts.method == Method::automatic ? 1e-12 : parts.settings.tolerance, energy,
-                work_vector};
   if (parts.is_direct())
-    parts.goal = {1e-10};
+    parts.aim_at({1e-10});
+  else
+    parts.aim_at({parts.method == Method::automatic ? 1e-12 : parts.settings.tolerance, energy,
+                  work_vector});
   check(KSPSolve(parts.krylov, wrap(comm, b), wrap(comm, correction)));
   parts.count_iterations();
   KSPConvergedReason reason{};

@@ -125,7 +125,7 @@ Multigrid::Multigrid(const CellOperator &cells, const Model &model, const Links 
     for (const int node : links_.nodes(link))
       linked[node] = 1;
   halo.maximise(linked.data());
-  smoother_ = std::make_unique<Smoother<float>>(halo, sites_, linked, [this](float *x, float *y) {
+  smoother_ = std::make_unique<Smoother>(halo, sites_, linked, [this](float *x, float *y) {
     links_.halo().update(x, 3);
     std::fill_n(y, x_.size(), 0);
     cells_.add_product(x, y);
@@ -136,10 +136,10 @@ Multigrid::Multigrid(const CellOperator &cells, const Model &model, const Links 
   });
   smoother_->invert(diagonal_);
   // Springs cannot raise the spectrum above 1, since the blocks bound them.
-  smoother_->estimate_spectrum(1);
+  smoother_->estimate_spectrum();
 
   const std::vector<int> classes = stiffness_classes(model);
-  const Grid grid = finest_grid(model);
+  const Grid grid = finest_grid(classes);
   Level &first = levels_.emplace_back();
   first.from_finer = coarsen(grid, [&](const auto &join) {
     std::vector<int> nodes;
@@ -158,13 +158,12 @@ Multigrid::Multigrid(const CellOperator &cells, const Model &model, const Links 
   add_levels();
 }
 
-Grid Multigrid::finest_grid(const Model &model) const {
+Grid Multigrid::finest_grid(const std::vector<int> &classes) const {
   const Mesh &mesh = cells_.mesh();
   Grid grid{links_.halo(),
             std::vector<Vec3>(links_.halo().size()),
             std::vector<int>(links_.halo().size()),
             {}};
-  const std::vector<int> classes = stiffness_classes(model);
   for (int c = 0; c < isize(mesh.cells); ++c)
     for (const int node : mesh.cell_nodes[c])
       grid.classes[node] = std::max(grid.classes[node], classes[mesh.cells[c].material]);
@@ -192,11 +191,10 @@ void Multigrid::add_levels() {
     // Many separate pieces stay many on any grid.
     if (static_cast<double>(next.grid.halo.total()) > 0.9 * grid.halo.total() && levels_.size() > 4)
       break;
-    level.smoother = std::make_unique<Smoother<double>>(
-        grid.halo, grid.sites, std::vector<char>(grid.halo.size(), 1), [&](double *x, double *y) {
+    level.smoother = std::make_unique<Smoother>(
+        grid.halo, grid.sites, std::vector<char>(grid.halo.size(), 1), [&](float *x, float *y) {
           grid.halo.update(x, 3);
-          std::fill_n(y, 3 * grid.halo.size(), 0);
-          level.matrix.add_product(x, y);
+          level.packed.multiply(x, y);
           grid.halo.accumulate(y, 3);
         });
     Level &coarser = levels_.emplace_back();
@@ -205,8 +203,9 @@ void Multigrid::add_levels() {
     coarser.matrix.compact();
     coarser.from_finer = std::move(next);
   }
+
   for (Level &level : levels_)
-    level.b = level.x = Vector(3 * static_cast<std::size_t>(level.matrix.size()));
+    level.b = level.x = std::vector<float>(3 * static_cast<std::size_t>(level.matrix.size()));
 }
 
 void Multigrid::update(const std::vector<Mat3> &springs, bool renew_coarse_levels) {
@@ -261,13 +260,14 @@ void Multigrid::update_coarse_levels(const std::vector<Mat3> &springs) {
       level.matrix.compact();
     if (!level.smoother)
       continue;
+    level.packed.assign(level.matrix);
     const std::vector<Key> &sites = level.from_finer.grid.sites;
     level.matrix.for_each_block([&](int i, int j, const Mat3 &block) {
       if (sites[i] == sites[j])
         level.smoother->add(i, j, block);
     });
     level.smoother->invert({});
-    level.smoother->estimate_spectrum(1);
+    level.smoother->estimate_spectrum();
   }
   // Tiny pieces have fewer unknowns than their coarse functions, and the shift keeps those apart.
   copy_to_petsc(levels_.back().matrix, levels_.back().from_finer.grid.halo, 1e-10, bottom_);
@@ -285,25 +285,27 @@ void Multigrid::update_coarse_levels(const std::vector<Mat3> &springs) {
   set_up(bottom_solver_);
 }
 
-template <class T>
-void Multigrid::correct(int l, const T *residual, int owned, T *x) {
+void Multigrid::correct(int l, const float *residual, int owned, float *x) {
   Level &level = levels_[l];
   const Ragged<Parent> &parents = level.from_finer.parents;
   std::fill(level.b.begin(), level.b.end(), 0);
   for (int node = 0; node < owned; ++node) {
-    const Vec3 r{residual[3 * node], residual[3 * node + 1], residual[3 * node + 2]};
-    for (const Parent &parent : parents[node])
-      add_nodal(level.b.data(), parent.node, parent.weight * r);
+    const std::array<float, 3> r{residual[3 * node], residual[3 * node + 1],
+                                 residual[3 * node + 2]};
+    for (const auto [parent, weight] : parents[node])
+      for (int k = 0; k < 3; ++k)
+        level.b[3 * parent + k] += weight * r[k];
   }
   level.from_finer.grid.halo.accumulate(level.b.data(), 3);
   cycle(l);
   level.from_finer.grid.halo.update(level.x.data(), 3);
   for (int node = 0; node < owned; ++node) {
-    Vec3 sum{};
-    for (const Parent &parent : parents[node])
-      sum += parent.weight * nodal(level.x.data(), parent.node);
+    std::array<float, 3> sum{};
+    for (const auto [parent, weight] : parents[node])
+      for (int k = 0; k < 3; ++k)
+        sum[k] += weight * level.x[3 * parent + k];
     for (int k = 0; k < 3; ++k)
-      x[3 * node + k] += static_cast<T>(sum[k]);
+      x[3 * node + k] += sum[k];
   }
 }
 
@@ -311,15 +313,15 @@ void Multigrid::cycle(int l) {
   Level &level = levels_[l];
   const Halo &halo = level.from_finer.grid.halo;
   if (!level.smoother) {
-    Handle<Vec> b, x;
-    for (const auto &[vector, values] : {std::pair{&b, &level.b}, {&x, &level.x}})
-      check(VecCreateMPIWithArray(mpi_comm(halo.comm()), 3, 3 * halo.owned(),
-                                  static_cast<PetscInt>(3 * halo.total()), values->data(),
-                                  vector->out()));
-    return check(KSPSolve(bottom_solver_, b, x));
+    const Vector b(level.b.begin(), level.b.begin() + 3 * halo.owned());
+    Vector x(b.size());
+    check(KSPSolve(bottom_solver_, wrap(halo.comm(), b), wrap(halo.comm(), x)));
+    std::copy(x.begin(), x.end(), level.x.begin());
+    return;
   }
   level.smoother->presmooth(level.b.data(), level.x.data(), coarse_degree);
   correct(l + 1, level.smoother->residual(), halo.owned(), level.x.data());
+
   level.smoother->postsmooth(level.b.data(), level.x.data(), coarse_degree);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "coarsening.h"
+#include "packed_matrix.h"
 #include "petsc_handles.h"
 #include "smoother.h"
 
@@ -10,8 +11,9 @@
 
 namespace starcell {
 
-/// The piece-aware multigrid: a matrix-free finest level in single precision, Galerkin levels of
-/// trilinear functions below it, and MUMPS at the bottom. Ties enter as stiff springs.
+/// The piece-aware multigrid: a matrix-free finest level, Galerkin levels of trilinear functions
+/// below it, and MUMPS at the bottom. All levels above that work in single precision. Ties enter as
+/// stiff springs.
 class Multigrid {
 public:
   /// Collective, like all methods. Keeps a reference to `cells`.
@@ -30,16 +32,16 @@ private:
   struct Level {
     Coarsening from_finer;
     BlockMatrix matrix;
-    std::unique_ptr<Smoother<double>> smoother;
-    std::vector<double> b, x;
+    PackedMatrix packed;
+    std::unique_ptr<Smoother> smoother;
+    std::vector<float> b, x;
   };
 
-  Grid finest_grid(const Model &model) const;
+  Grid finest_grid(const std::vector<int> &classes) const;
   void add_levels();
   void update_finest_smoother(const std::vector<Mat3> &springs);
   void update_coarse_levels(const std::vector<Mat3> &springs);
-  template <class T>
-  void correct(int level, const T *residual, int owned, T *x);
+  void correct(int level, const float *residual, int owned, float *x);
   void cycle(int level);
 
   const CellOperator &cells_;
@@ -51,7 +53,7 @@ private:
   std::vector<Key> sites_;
   Vector diagonal_;
   std::vector<std::array<std::array<float, 3>, 3>> single_springs_;
-  std::unique_ptr<Smoother<float>> smoother_;
+  std::unique_ptr<Smoother> smoother_;
   std::vector<float> b_, x_;
   /// The cells' part of the first coarse matrix, kept if there are springs to add to it.
   BlockMatrix coarse_cells_;

@@ -129,7 +129,7 @@ private:
   void linearise() {
     Interfaces::Springs springs = interfaces_.springs(separations_, hold_for(parts_));
     solver_.set_springs(std::move(springs.tangent), springs.definite);
-    parts_.goal = {0.1};
+    parts_.aim_at({parts_.is_direct() ? 0.1 : 0.25, 0, nullptr, true});
   }
 
   /// The residual counts only just after an update of the multipliers, when it includes their
@@ -165,9 +165,9 @@ private:
     // An equilibrium is left alone. Seeking further digits at a saddle would only feed round-off.
     const bool is_saddle = reason == KSP_DIVERGED_INDEFINITE_MAT;
     const bool stays = is_saddle && result_.residual <= parts_.settings.newton_tolerance;
-    const double step = stays ? 0 : descend(direction);
+    const double step = stays ? 0 : descend(direction, dot(comm_, direction, residual_));
     if (is_saddle && !stays)
-      descend(escape);
+      descend(escape, std::nullopt);
 
     if (is_time_to_update(step))
       update_multipliers();
@@ -200,14 +200,15 @@ private:
   }
 
   /// Goes to the minimum along the direction or against it. Returns the length of the step.
-  double descend(const Vector &direction) {
+  /// `known_slope` is the energy's slope at the start.
+  double descend(const Vector &direction, std::optional<double> known_slope) {
     const Vector image = parts_.cells * direction;
     const std::vector<Vec3> opening = interfaces_.links().separations(direction);
     const double linear = dot(comm_, direction, bulk_), quadratic = dot(comm_, direction, image);
     const auto slope = [&](double s) {
       return linear + s * quadratic + comm_.sum(interfaces_.slope(separations_, opening, s));
     };
-    const double first = slope(0), sign = first > 0 ? -1 : 1;
+    const double first = known_slope ? *known_slope : slope(0), sign = first > 0 ? -1 : 1;
     const double step =
         first == 0
             ? 0
@@ -259,7 +260,7 @@ void follow_supports(LinearSolver &solver, const Interfaces &interfaces, const V
   solver.set_springs(springs, springs);
   Vector moved = shift, response(u.size());
   parts.constraints.distribute(moved.data());
-  parts.goal = {1e-4};
+  parts.aim_at({1e-4});
   check(KSPSetTolerances(parts.krylov, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 100));
   check(KSPSolve(parts.krylov,
                  wrap(parts.comm(), parts.constraints.reduced(solver.multiply(moved))),

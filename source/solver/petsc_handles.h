@@ -20,6 +20,12 @@ inline void check(PetscErrorCode code) {
       cat("PETSc: ", kind != nullptr ? kind : "error", ": ", detail != nullptr ? detail : ""));
 }
 
+inline bool has_option(const char *name) {
+  PetscBool found = PETSC_FALSE;
+  check(PetscOptionsHasName(nullptr, nullptr, name, &found));
+  return found == PETSC_TRUE;
+}
+
 inline MPI_Comm mpi_comm(const Communicator &comm) {
   return MPI_Comm_f2c(comm.handle());
 }

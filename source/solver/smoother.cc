@@ -29,9 +29,8 @@ void invert_semidefinite(double *a, int n, std::vector<double> &diagonal) {
 
 } // namespace
 
-template <class T>
-Smoother<T>::Smoother(const Halo &halo, const std::vector<Key> &sites,
-                      const std::vector<char> &in_block, Product product)
+Smoother::Smoother(const Halo &halo, const std::vector<Key> &sites,
+                   const std::vector<char> &in_block, Product product)
     : halo_(halo), product_(std::move(product)), size_(3 * halo.owned()),
       places_(halo.owned(), {-1, 0}), foreign_(halo.comm().size()), reciprocals_(size_),
       residual_(3 * halo.size()), step_(residual_), image_(residual_) {
@@ -51,8 +50,7 @@ Smoother<T>::Smoother(const Halo &halo, const std::vector<Key> &sites,
   }
 }
 
-template <class T>
-void Smoother<T>::add(int i, int j, const Mat3 &block) {
+void Smoother::add(int i, int j, const Mat3 &block) {
   if (i >= halo_.owned())
     return foreign_[halo_.owner(halo_.global(i))].push_back(
         {halo_.global(i), halo_.global(j), block});
@@ -67,8 +65,7 @@ void Smoother<T>::add(int i, int j, const Mat3 &block) {
   }
 }
 
-template <class T>
-void Smoother<T>::invert(const std::vector<double> &diagonal) {
+void Smoother::invert(const std::vector<double> &diagonal) {
   for (const std::vector<Entry> &entries :
        halo_.comm().exchange(std::exchange(foreign_, PerRank<Entry>(foreign_.size()))))
     for (const Entry &entry : entries)
@@ -80,7 +77,7 @@ void Smoother<T>::invert(const std::vector<double> &diagonal) {
       sums_[offsets_[block] + (3 * position + i % 3) * (3 * blocks_[block].size() + 1)] +=
           diagonal[i];
     else
-      reciprocals_[i] = static_cast<T>(diagonal[i] > 0 ? 1 / diagonal[i] : 0);
+      reciprocals_[i] = static_cast<float>(diagonal[i] > 0 ? 1 / diagonal[i] : 0);
   std::vector<double> scratch;
   with_simd(std::min(best_simd(), Simd::avx2), [&](auto) {
     for (int b = 0; b < isize(blocks_); ++b)
@@ -89,29 +86,33 @@ void Smoother<T>::invert(const std::vector<double> &diagonal) {
       else
         invert_semidefinite(&sums_[offsets_[b]], 3 * isize(blocks_[b]), scratch);
   });
-  inverses_.assign(sums_.begin(), sums_.end());
+  // Three values are read as four.
+  inverses_.resize(sums_.size() + 1);
+  std::copy(sums_.begin(), sums_.end(), inverses_.begin());
   sums_ = {};
 }
 
-template <class T>
-void Smoother<T>::precondition(const T *in, T keep, T factor, T *out) const {
+void Smoother::precondition(const float *in, float keep, float factor, float *out) const {
   with_simd(std::min(best_simd(), Simd::avx2), [&](auto) {
-    const T *reciprocals = reciprocals_.data();
+    const float *reciprocals = reciprocals_.data();
     for (int i = 0, size = size_; i < size; ++i)
       out[i] = keep * out[i] + factor * reciprocals[i] * in[i];
-    const auto multiply = [&](const T *inverse, const int *nodes, auto count) {
+    using Quad = PackOf<float, 16>::Type;
+    const auto multiply = [&](const float *inverse, const int *nodes, auto count) {
       for (int a = 0; a < count; ++a) {
-        T sum[3] = {};
+        Quad sum{};
         for (int b = 0; b < count; ++b)
           for (int l = 0; l < 3; ++l)
-            for (int k = 0; k < 3; ++k)
-              sum[k] += inverse[(3 * b + l) * 3 * count + 3 * a + k] * in[3 * nodes[b] + l];
+            sum += *reinterpret_cast<const Quad *>(inverse + (3 * b + l) * 3 * count + 3 * a) *
+                   in[3 * nodes[b] + l];
         for (int k = 0; k < 3; ++k)
           out[3 * nodes[a] + k] += factor * sum[k];
       }
     };
     for (int b = 0; b < isize(blocks_); ++b)
-      if (const Span<const int> nodes = blocks_[b]; nodes.size() == 2)
+      if (const Span<const int> nodes = blocks_[b]; nodes.size() == 1)
+        multiply(&inverses_[offsets_[b]], nodes.data(), std::integral_constant<int, 1>());
+      else if (nodes.size() == 2)
         multiply(&inverses_[offsets_[b]], nodes.data(), std::integral_constant<int, 2>());
       else
         multiply(&inverses_[offsets_[b]], nodes.data(), isize(nodes));
@@ -119,24 +120,23 @@ void Smoother<T>::precondition(const T *in, T keep, T factor, T *out) const {
 }
 
 // The largest Ritz value of a few steps of conjugate gradients.
-template <class T>
-void Smoother<T>::estimate_spectrum(double at_least) {
+void Smoother::estimate_spectrum() {
   constexpr int steps = 10;
-  const auto dot = [&](const std::vector<T> &x, const std::vector<T> &y) {
+  const auto dot = [&](const std::vector<float> &x, const std::vector<float> &y) {
     double sum = 0;
     for (int i = 0; i < size_; ++i)
       sum += static_cast<double>(x[i]) * y[i];
     return halo_.comm().sum(sum);
   };
   // Noise of equal energy in every unknown, however stiff it is.
-  std::vector<T> z(step_.size());
+  std::vector<float> z(step_.size());
   std::vector<double> flexibility(reciprocals_.begin(), reciprocals_.end());
   for (int i = 0; i < size_; ++i) {
     if (const auto [block, position] = places_[i / 3]; block >= 0)
       flexibility[i] =
           inverses_[offsets_[block] + (3 * position + i % 3) * (3 * blocks_[block].size() + 1)];
     const double noise = static_cast<double>(mix(7, 3 * halo_.first() + i) % 2001) / 1000 - 1;
-    residual_[i] = static_cast<T>(flexibility[i] > 0 ? noise / std::sqrt(flexibility[i]) : 0);
+    residual_[i] = static_cast<float>(flexibility[i] > 0 ? noise / std::sqrt(flexibility[i]) : 0);
   }
   Dense lanczos(steps, steps);
   double last_product = 1, last_length = 1;
@@ -145,29 +145,28 @@ void Smoother<T>::estimate_spectrum(double at_least) {
     precondition(residual_.data(), 0, 1, z.data());
     const double product = dot(residual_, z), ratio = k == 0 ? 0 : product / last_product;
     for (int i = 0; i < size_; ++i)
-      step_[i] = z[i] + static_cast<T>(ratio) * step_[i];
+      step_[i] = z[i] + static_cast<float>(ratio) * step_[i];
     product_(step_.data(), image_.data());
     const double length = product / dot(step_, image_);
     if (!(length > 0 && length < 1e3) || (k > 0 && ratio < 1e-8))
       break;
     for (int i = 0; i < size_; ++i)
-      residual_[i] -= static_cast<T>(length) * image_[i];
+      residual_[i] -= static_cast<float>(length) * image_[i];
     lanczos(k, k) = 1 / length + ratio / last_length;
     if (k > 0)
       lanczos(k, k - 1) = lanczos(k - 1, k) = std::sqrt(ratio) / last_length;
     last_product = product;
     last_length = length;
   }
-  largest_ = 1.12 * std::max(symmetric_eigensystem(lanczos).values.back(), at_least);
+  largest_ = 1.12 * std::max(symmetric_eigensystem(lanczos).values.back(), 1.0);
 }
 
-template <class T>
-void Smoother<T>::iterate(T *x, int degree, bool with_residual) {
+void Smoother::iterate(float *x, int degree, bool with_residual) {
   const double centre = largest_ * (1 + 1 / smoothing_range) / 2, radius = largest_ - centre;
   double rho = radius / centre;
-  T *residual = residual_.data(), *step = step_.data(), *image = image_.data();
+  float *residual = residual_.data(), *step = step_.data(), *image = image_.data();
   const int size = size_;
-  precondition(residual, 0, static_cast<T>(1 / centre), step);
+  precondition(residual, 0, static_cast<float>(1 / centre), step);
   for (int k = 1; k <= degree; ++k) {
     if (k < degree || with_residual)
       product_(step, image);
@@ -179,26 +178,22 @@ void Smoother<T>::iterate(T *x, int degree, bool with_residual) {
     });
     const double next = 1 / (2 * centre / radius - rho);
     if (k < degree)
-      precondition(residual, static_cast<T>(next * rho), static_cast<T>(2 * next / radius), step);
+      precondition(residual, static_cast<float>(next * rho), static_cast<float>(2 * next / radius),
+                   step);
     rho = next;
   }
 }
 
-template <class T>
-void Smoother<T>::presmooth(const T *b, T *x, int degree) {
+void Smoother::presmooth(const float *b, float *x, int degree) {
   std::fill_n(x, size_, 0);
   std::copy_n(b, size_, residual_.begin());
   iterate(x, degree, true);
 }
 
-template <class T>
-void Smoother<T>::postsmooth(const T *b, T *x, int degree) {
+void Smoother::postsmooth(const float *b, float *x, int degree) {
   product_(x, image_.data());
-  std::transform(b, b + size_, image_.begin(), residual_.begin(), std::minus<T>());
+  std::transform(b, b + size_, image_.begin(), residual_.begin(), std::minus<float>());
   iterate(x, degree, false);
 }
-
-template class Smoother<float>;
-template class Smoother<double>;
 
 } // namespace starcell

@@ -5,12 +5,11 @@
 namespace starcell {
 
 /// Chebyshev iteration over a block-Jacobi preconditioner. A block holds the nodes of one site,
-/// which interfaces may couple far more stiffly than the bulk does. T is double or float.
-template <class T>
+/// which interfaces may couple far more stiffly than the bulk does.
 class Smoother {
 public:
   /// y = A x. Both have room for the ghosts; only owned entries count.
-  using Product = std::function<void(T *, T *)>;
+  using Product = std::function<void(float *, float *)>;
 
   /// Only the sites of the nodes marked `in_block` form blocks; the others use the plain diagonal.
   Smoother(const Halo &halo, const std::vector<Key> &sites, const std::vector<char> &in_block,
@@ -21,12 +20,12 @@ public:
   /// Collective. `diagonal`, for the owned unknowns, is added too. Unknowns with nothing stay zero.
   void invert(const std::vector<double> &diagonal);
   /// Collective. Must follow `invert` before the first smoothing.
-  void estimate_spectrum(double at_least);
+  void estimate_spectrum();
 
   /// Starts from x = 0, and leaves b - A x in `residual()`.
-  void presmooth(const T *b, T *x, int degree);
-  void postsmooth(const T *b, T *x, int degree);
-  const T *residual() const { return residual_.data(); }
+  void presmooth(const float *b, float *x, int degree);
+  void postsmooth(const float *b, float *x, int degree);
+  const float *residual() const { return residual_.data(); }
 
 private:
   struct Entry {
@@ -34,8 +33,8 @@ private:
     Mat3 block;
   };
   /// out = keep * out + factor * D^-1 in
-  void precondition(const T *in, T keep, T factor, T *out) const;
-  void iterate(T *x, int degree, bool with_residual);
+  void precondition(const float *in, float keep, float factor, float *out) const;
+  void iterate(float *x, int degree, bool with_residual);
 
   Halo halo_;
   Product product_;
@@ -46,7 +45,7 @@ private:
   std::vector<std::size_t> offsets_{0};
   std::vector<double> sums_;
   PerRank<Entry> foreign_;
-  std::vector<T> reciprocals_, inverses_, residual_, step_, image_;
+  std::vector<float> reciprocals_, inverses_, residual_, step_, image_;
   double largest_ = 1;
 };
 

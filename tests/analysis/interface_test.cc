@@ -101,25 +101,13 @@ Settings stacked(const std::string &type, double gap) {
   const std::string mesh =
       brick_block("lower", {{0, 0, 0}, {3, 3, 1}}, {3, 4, 1}) +
       brick_block("upper", {{0, 0, 1 + gap}, {3, 3, 2 + gap}}, {5, 5, 2}, 1001);
-  return {"Mesh/Source=file",
-          "Mesh/File=" + scratch_file("stack.inp", mesh),
-          "Material lower/Young's modulus=1000",
-          "Material lower/Poisson's ratio=0.25",
-          "Material upper/Young's modulus=1000",
-          "Material upper/Poisson's ratio=0.25",
-          "Interface seam/Type=" + type,
-          "Interface seam/Between=upper, lower",
-          "Support x/On=xmin",
-          "Support x/Displacement=0; free; free",
-          "Support y/On=ymin",
-          "Support y/Displacement=free; 0; free",
-          "Support z/On=zmin",
-          "Support z/Displacement=free; free; 0",
-          "Solver/Tolerance=1e-12",
-          "Solver/Newton tolerance=1e-10",
-          "Step s/Increments=1",
-          "Step s/Load l/On=zmax",
-          "Step s/Load l/Pressure=1"};
+  return two_bodies(mesh, type) +
+         Settings{"Support x/On=xmin",       "Support x/Displacement=0; free; free",
+                  "Support y/On=ymin",       "Support y/Displacement=free; 0; free",
+                  "Support z/On=zmin",       "Support z/Displacement=free; free; 0",
+                  "Solver/Tolerance=1e-12",  "Solver/Newton tolerance=1e-10",
+                  "Step s/Increments=1",     "Step s/Load l/On=zmax",
+                  "Step s/Load l/Pressure=1"};
 }
 
 TEST(Mortar, TiesAndContactPassThePatchTestOnMeshesThatDiffer) {
@@ -143,6 +131,22 @@ TEST(Mortar, ATieAcrossTooWideAGapIsRefused) {
                         .reactions,
                     "z")[2],
               9, 1e-9);
+}
+
+TEST(Mortar, AWhereThatMatchesNothingIsRefused) {
+  expect_refusal([] { run_job(model_of(stacked("contact", 0)), {"Interface seam/Where=x > 7"}); },
+                 {"'seam' matches nothing", "x > 7"});
+}
+
+TEST(Splitting, ATieBetweenBondedMaterialsKeepsItsNodesAndHasItsArea) {
+  const Outcome outcome = run_job(model_of(
+      patch_test({"Mesh/Source=box", "Mesh/Size=2, 3, 2", "Mesh/Cells=2, 2, 2",
+                  "Mesh/Label=z > 1 ? 2 : 1", "Material solid/Labels=1", "Material twin/Labels=2",
+                  "Material twin/Young's modulus=1000", "Material twin/Poisson's ratio=0.25",
+                  "Interface seam/Type=tie", "Interface seam/Between=solid, twin"})));
+  expect_patch_stress(outcome, 1e-9);
+  EXPECT_EQ(outcome.nodes, 27);
+  EXPECT_NEAR(named(outcome.last().interfaces, "seam").area, 6, 1e-12);
 }
 
 TEST(Mortar, ABlockSlidesOverSeveralCells) {

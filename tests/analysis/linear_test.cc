@@ -148,6 +148,17 @@ TEST(Adaptivity, ReachesItsToleranceAndKeepsEquilibrium) {
               1, 0.25);
 }
 
+TEST(Adaptivity, TheEstimateIsTrueForASmoothField) {
+  // A hanging column with no contraction has the stress z. On n layers the nodes are exact, and the
+  // relative error of the stepped stress is 1 / 2n.
+  const Outcome outcome = run_job(
+      model_of({"Mesh/Source=box", "Mesh/Size=0.5, 0.5, 1", "Mesh/Cells=4, 4, 8",
+                "Material m/Young's modulus=1", "Material m/Poisson's ratio=0",
+                "Adaptivity/Cycles=1", "Support top/On=zmax", "Support top/Displacement=0; 0; 0",
+                "Step s/Load weight/Body force=0; 0; -1e-3"}));
+  EXPECT_NEAR(outcome.steps[0].cycles[0].estimated_error, 1.0 / 16, 0.01 / 16);
+}
+
 TEST(Adaptivity, RefinesImagesBelowTheVoxelAndTrimsPartsAnew) {
   const Settings twice{"Adaptivity/Cycles=2"};
   const Outcome before = mesh_job(example("composite.prm"), {"Mesh/Crop=0:10, 0:10, 0:10"}),

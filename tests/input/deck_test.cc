@@ -75,6 +75,72 @@ TEST(Deck, LoadsCarryOverAddUpAndAreReplacedAsInAbaqus) {
                {2, 2.5, 3, 1.5, 7, 1.5, 1, 5, 1});
 }
 
+TEST(Deck, ACarriedLoadStaysWhileAnotherOnNumberedNodesFollowsAnAmplitude) {
+  const auto on_top = [](int node, const char *value) { return cat(node, ", 3, ", value, '\n'); };
+  const Outcome outcome =
+      run_deck(bar + "*Amplitude, name=up\n0,0, 1,1\n" +
+               step("*Cload\n" + on_top(17, "0.25") + on_top(20, "0.25")) +
+               step("*Cload, amplitude=up\n" + on_top(18, "0.25") + on_top(19, "0.25"),
+                    "*Static, direct\n0.5, 1.\n"));
+  expect_rises(outcome, {0.5, 0.75, 1});
+  expect_near(named(outcome.last().probes, "bar_z1").stress, {0, 0, 1, 0, 0, 0}, 1e-10);
+}
+
+TEST(Deck, EquationsPairSetsByNumberOrAsListed) {
+  // The top's nodes 17 and 18 are moved by different amounts, and 19 and 20 follow them.
+  for (const auto &[flag, follower] : {std::pair{"", 1.0}, {", unsorted", 3.0}}) {
+    const Outcome outcome =
+        run_deck(bar + cat("*Nset, nset=a", flag, "\n20, 19\n") +
+                 "*Nset, nset=b\n18, 17\n*Nset, nset=one\n19\n*Equation\n2\na, 3, 1., b, 3, -1.\n" +
+                 step("*Boundary\n17, 3, 3, 0.001\n18, 3, 3, 0.003\n*Node Print, nset=one\n"));
+    EXPECT_NEAR(named(outcome.last().probes, "one").displacement[2], 0.001 * follower, 1e-14);
+  }
+}
+
+TEST(Deck, WhatOtherProgramsWriteIsUnderstood) {
+  const std::string pull = step("*Cload\nbar_z1, 3, 0.25\n");
+  for (const std::string &text :
+       {replace_all(bar, "1000., 0.", "1000,0.0,293") + pull,
+        bar + "*Material, name=spare\n*Elastic\n1., 0.\n*Plastic\n1., 0.\n" + pull,
+        bar + "*Initial Conditions, type=TEMPERATURE\nbar_z0, 20.\n" + pull,
+        bar + "*Node, nset=reference\n99, 5., 5., 5.\n*Boundary\nreference, ENCASTRE\n" +
+            step("*Cload\nbar_z1, 3, 0.25\n*Node Print, nset=reference\n"),
+        bar + "*Nset, nset=tip,\nbar_z1\n" + step("*Cload,\ntip, 3, 0.25\n"),
+        bar +
+            "*Element, type=CPS4, elset=end\n90, 17, 18, 20, 19\n*Element, type=T3D2\n91, 1, 2\n" +
+            step("*Dsload\nend, P, -1.\n"),
+        "*System\n1., 2., 3., 1., 5., 3.\n" + bar + "*System\n" + pull})
+    expect_rises(run_deck(text), {1});
+  // These axes turn the bar's z into x.
+  const Outcome turned = run_deck("*System\n0., 0., 0., 0., 1., 0.\n0., 0., 1.\n" + bar +
+                                  step("*Cload\nbar_z1, 1, 0.25\n"));
+  expect_near(named(turned.last().probes, "bar_z1").displacement, {0.004, 0, 0}, 1e-13);
+  const Outcome growing =
+      run_deck(bar + step("*Cload\nbar_z1, 3, 0.25\n", "*Static\n1e-8, 1., 1e-15, 0.5\n"));
+  EXPECT_NEAR(named(growing.last().probes, "bar_z1").displacement[2], 0.004, 1e-12);
+  scratch_file("bar.inc", bar);
+  expect_rises(run_deck("*Include, input=BAR.INC\n" + pull), {1});
+}
+
+TEST(Deck, NodalValuesSurviveTiesAndMatching) {
+  for (const Int3 &cells : {Int3{1, 1, 1}, Int3{2, 3, 1}}) {
+    const std::string blocks =
+        brick_block("low", {{0, 0, 0}, {1, 1, 2}}, {1, 1, 1}) +
+        brick_block("bar", {{0, 0, 2}, {1, 1, 4}}, cells, 101) + steel +
+        "*Elset, elset=all\nlow, bar\n*Solid Section, elset=all, material=steel\n*Surface, "
+        "name=a\nlow, S2\n*Surface, name=b\nbar, S1\n*Tie, name=t\nb, a\n*Boundary\nlow_z0, 2, 3\n";
+    // Both blocks move sideways as one, and the forces on the seam's corners go into the base.
+    const Outcome outcome = run_job(
+        scratch_file("job.inp", blocks +
+                                    step("*Boundary\nlow_x0, 1, 1, 0.002\nbar_x0, 1, 1, 0.002\n") +
+                                    step("*Cload\nlow_z1, 3, 0.25\n101, 3, 0.5\n")),
+        {}, true);
+    expect_uniform_stress(outcome.steps[0], {}, 1e-10);
+    EXPECT_NEAR(named(outcome.history[0].probes, "bar_z1").displacement[0], 0.002, 1e-13);
+    EXPECT_NEAR(named(outcome.last().reactions, "low_z0")[2], -1.5, 1e-10);
+  }
+}
+
 TEST(Deck, AmplitudesFollowTheirDefinitions) {
   const auto run = [](const std::string &amplitude) {
     return run_deck(bar + "*Amplitude, name=A, " + amplitude + step("") +
@@ -153,6 +219,16 @@ TEST(Deck, FaultsAreNamed) {
                  {"job.inp:", "decimal comma"});
   expect_refusal([] { run_deck(bar + step("*Cload\nbar_z1, 3, 0,25\n")); },
                  {"job.inp:", "decimal comma"});
+  for (const char *procedure : {"*Dynamic\n0,1, 2,5\n", "*Static\n0,01,1\n"})
+    expect_refusal([&] { run_deck(bar + step("", procedure)); }, {"job.inp:", "decimal comma"});
+  expect_refusal([] { run_deck(bar + "*Amplitude, name=a\n0, 0, 0,5, 1,5\n"); },
+                 {"'0,5'", "decimal comma"});
+  expect_refusal([] { run_deck(bar + "*Step,\nnlgeom, perturbation\n*Static\n*End Step\n"); },
+                 {"*Step, nlgeom"});
+  expect_refusal([] { run_deck(bar + "*Node\n99, 5., 5., 5.\n" + step("*Cload\n99, 3, 1.\n")); },
+                 {"belong to no element"});
+  expect_refusal([] { run_deck(replace_all(bar, "*Density", "*Plastic\n1., 0.\n*Density")); },
+                 {"*Plastic"});
   expect_refusal([] { run_deck(bar + step("*Cload\nbar_z2, 3, 1\n")); },
                  {"bar_z2", "Did you mean"});
   expect_refusal(

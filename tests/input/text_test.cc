@@ -30,6 +30,10 @@ std::vector<std::string> ways_of_saving(const std::string &text) {
 }
 
 TEST(TextFiles, GiveTheSameResultHoweverTheyAreSaved) {
+  const std::string topology = read_bytes(example("geometry/five_cells.txt"));
+  for (const std::string &variant : ways_of_saving(topology))
+    EXPECT_EQ(read_topology_mesh({"a.txt", decode_text(variant)}).nodes,
+              read_topology_mesh({"a.txt", topology}).nodes);
   for (const std::string name : {"bar.inp", "cantilever.inc"}) {
     const bool is_deck = name == "bar.inp";
     const std::string text =
@@ -59,7 +63,9 @@ TEST(AmplitudeTable, ReadsWhatSpreadsheetsSave) {
                     "sep=;\n0;0\n0.5;\xE2\x88\x92"
                     "2.5\n",
                     "factor,time\n0,0\n-2.5,0.5\n", ",time,factor\n1,0,0\n2,0.5,-2.5\n",
-                    "# from the rig\n0\t0\n0.5\t-2.5\n"});
+                    "# from the rig\n0\t0\n0.5\t-2.5\n", "Amplitude\n0,0\n0.5,-2.5\n",
+                    "Step time Factor\n0 0\n0.5 -2.5\n", "# force,time,factor\n7,0,0\n8,0.5,-2.5\n",
+                    "Rate,100\n2024-03-01 test\ntime,factor\n0,0\n0.5,-2.5\n"});
   for (const std::string &form : forms)
     EXPECT_EQ(read_amplitude_table({"a.csv", decode_text(form)}).pairs,
               (std::vector<std::array<double, 2>>{{0, 0}, {0.5, -2.5}}))
@@ -90,6 +96,7 @@ TEST(ParameterFile, FaultsNameTheLineTheValueAndTheRemedy) {
   refuse("0.25", "0.5", {"bad.prm:10", "'0.5'", "below 0.5"});
   refuse("0.25", "0,25", {"bad.prm:10", "decimal comma"});
   refuse("0; 0; 0", "0; 0,5; 0", {"bad.prm:16", "decimal comma"});
+  refuse("= box", "= box\\", {"bad.prm:3", "backslash"});
   refuse("Density", "Densty", {"bad.prm:11", "Did you mean 'Density'"});
   refuse("subsection Support", "subsection Suport", {"bad.prm:14", "Did you mean 'Support wall'"});
   refuse("= box", "= boxx", {"bad.prm:3", "Did you mean 'box'"});

@@ -92,12 +92,14 @@ TEST(InterfacePoint, TangentsAreDerivativesWhenOpenStickingOrSliding) {
     const InterfacePoint point{0, 0, 0, 0, unit(random_vector(random, 1)), 1, 0.1, 3};
     const Multipliers multipliers{1, cross(point.normal, random_vector(random, 1)), 3, {}};
     const Vec3 separation = random_vector(random, 1.5);
-    const PointResponse response = respond(interface, point, {}, multipliers, separation, true);
-    expect_tangent(response.tangent, separation, [&](const Vec3 &d) {
-      return respond(interface, point, {}, multipliers, d, false).traction;
+    PointTangents tangents;
+    const PointResponse response =
+        respond(interface, point, {}, multipliers, separation, &tangents);
+    expect_tangent(tangents.tangent, separation, [&](const Vec3 &d) {
+      return respond(interface, point, {}, multipliers, d).traction;
     });
     const Vec3 any = random_vector(random, 1);
-    EXPECT_GE(dot(any, response.definite * any), 0);
+    EXPECT_GE(dot(any, tangents.definite * any), 0);
     sliding += response.slips ? 1 : 0;
   }
   EXPECT_TRUE(sliding > 20 && sliding < 180);

@@ -6,20 +6,11 @@
 namespace starcell {
 namespace {
 
-Settings two_bodies(const std::string &mesh, const std::string &type) {
-  return {
-      "Mesh/Source=file",
-      "Mesh/File=" + scratch_file("two.inp", mesh),
-      "Material lower/Young's modulus=1000",
-      "Material lower/Poisson's ratio=0.25",
-      "Material upper/Young's modulus=1000",
-      "Material upper/Poisson's ratio=0.25",
-      "Interface seam/Type=" + type,
-      "Interface seam/Between=upper, lower",
-      "Interface seam/Match=true",
-      "Solver/Tolerance=1e-13",
-      "Step stretch/Support skin/On=boundary",
-      "Step stretch/Support skin/Displacement=1e-3*x + 2e-3*y; 3e-3*z - 1e-3*y; 4e-3*x + 2e-3*z"};
+Settings stretched(const std::string &mesh, const std::string &type) {
+  return two_bodies(mesh, type) + Settings{"Interface seam/Match=true", "Solver/Tolerance=1e-13",
+                                           "Step stretch/Support skin/On=boundary",
+                                           "Step stretch/Support skin/Displacement=1e-3*x + "
+                                           "2e-3*y; 3e-3*z - 1e-3*y; 4e-3*x + 2e-3*z"};
 }
 
 TEST(Matching, TiedBlocksPassThePatchTestHoweverTheyOverlap) {
@@ -35,9 +26,9 @@ TEST(Matching, TiedBlocksPassThePatchTestHoweverTheyOverlap) {
   }
   for (const auto &[box, cells] : uppers) {
     const Outcome outcome =
-        run_job(model_of(two_bodies(brick_block("lower", {{0, 0, 0}, {3, 3, 1}}, {3, 3, 1}) +
-                                        brick_block("upper", box, cells, 1001),
-                                    "tie")));
+        run_job(model_of(stretched(brick_block("lower", {{0, 0, 0}, {3, 3, 1}}, {3, 3, 1}) +
+                                       brick_block("upper", box, cells, 1001),
+                                   "tie")));
     EXPECT_EQ(outcome.cells, 9 + cells[0] * cells[1]);
     expect_patch_stress(outcome, 1e-8);
     const auto overlap = [&, &box = box](int k) {
@@ -53,14 +44,14 @@ TEST(Matching, TrianglesMeetQuadrilaterals) {
       "2\n"
       "*Element, type=C3D6, "
       "elset=upper\n101,101,102,103,105,106,107\n102,101,103,104,105,107,108\n";
-  const Outcome outcome = run_job(model_of(
-      two_bodies(brick_block("lower", {{0, 0, 0}, {3, 3, 1}}, {3, 2, 1}) + wedges, "tie")));
+  const Outcome outcome = run_job(
+      model_of(stretched(brick_block("lower", {{0, 0, 0}, {3, 3, 1}}, {3, 2, 1}) + wedges, "tie")));
   expect_patch_stress(outcome, 1e-9);
   EXPECT_NEAR(named(outcome.last().interfaces, "seam").area, 9, 1e-12);
 }
 
 TEST(Matching, AClosedSurfaceLeavesNoGap) {
-  Settings settings = two_bodies("", "tie");
+  Settings settings = stretched("", "tie");
   settings = settings + Settings{"Mesh/File=" + example("geometry/sphere_in_cube.inp"),
                                  "Material lower/Labels=cube", "Material upper/Labels=sphere"};
   const Outcome outcome = run_job(model_of(settings));
@@ -71,7 +62,7 @@ TEST(Matching, AClosedSurfaceLeavesNoGap) {
 TEST(Matching, SurfacesThatAreApartAreRefused) {
   const std::string apart = brick_block("lower", {{0, 0, 0}, {3, 3, 1}}, {3, 3, 1}) +
                             brick_block("upper", {{0, 0, 3}, {3, 3, 4}}, {2, 2, 1}, 1001);
-  expect_refusal([&] { run_job(model_of(two_bodies(apart, "contact"))); },
+  expect_refusal([&] { run_job(model_of(stretched(apart, "contact"))); },
                  {"model.prm:", "seam", "cannot be matched"});
 }
 

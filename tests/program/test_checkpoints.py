@@ -75,6 +75,15 @@ def stop_by_a_full_disk(starcell, job, every, name, **options):
     assert "No space left" in log and log.count("Error:") == 1
 
 
+def test_a_checkpoint_falls_between_steps_of_one_increment(starcell):
+    job = [*COHESIVE, "Step cycles/Increments=1", "Step rest/Increments=1", "Step rest/Support base/On=zmin, zmax",
+           "Step rest/Support base/Displacement=0; 0; 1e-4 * z"]
+    stop_by_a_full_disk(starcell, job, 1, "report.html")
+    wanted = starcell.history()
+    assert "increment 0 of step 2" in starcell.call("run", *job, "--resume")
+    assert_same(starcell.history(), wanted)
+
+
 @pytest.mark.parametrize("job, tolerance", [(COHESIVE, 1e-6), (["sliding_block.prm"], 1e-3)])
 def test_a_full_disk_keeps_the_last_checkpoint_with_its_damage_and_slip(starcell, job, tolerance):
     starcell.run(*job)

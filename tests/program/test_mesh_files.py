@@ -1,11 +1,12 @@
 """Meshes as VTK itself writes them, and as Gmsh's manual describes them."""
 import itertools
 import math
+import struct
 
 import pytest
 from pytest import approx
-from vtkmodules.vtkCommonCore import vtkIdList, vtkIntArray, vtkPoints
-from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
+from vtkmodules.vtkCommonCore import vtkDoubleArray, vtkIdList, vtkIntArray, vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkTriQuadraticHexahedron, vtkUnstructuredGrid
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
 PULL = """
@@ -64,6 +65,47 @@ def test_a_polyhedron_on_a_hexagonal_prism(starcell, mode, compressed, base64):
     writer.SetEncodeAppendedData(base64)
     writer.Write()
     assert pull(starcell, "mesh.vtu", "7, region=9")["volume"] == approx(3 * math.sqrt(3), rel=1e-6)
+
+
+def test_a_triquadratic_brick_with_labelled_faces(starcell):
+    points, grid, labels = vtkPoints(), vtkUnstructuredGrid(), vtkDoubleArray()
+    for point in zip(*[iter(vtkTriQuadraticHexahedron().GetParametricCoords())] * 3):
+        points.InsertNextPoint(point)
+    grid.SetPoints(points)
+    labels.SetName("tag")
+    for kind, nodes, label in ((9, range(4), 1), (29, range(27), 5), (9, range(4, 8), 2)):
+        grid.InsertNextCell(kind, len(nodes), nodes)
+        labels.InsertNextValue(label)
+    grid.GetCellData().AddArray(labels)
+    writer = vtkXMLUnstructuredGridWriter()
+    writer.SetInputData(grid)
+    writer.SetFileName(str(starcell.folder / "mesh.vtu"))
+    writer.Write()
+    assert pull(starcell, "mesh.vtu", "5", "tag=1", "2")["nodes"] == 20
+
+
+@pytest.mark.parametrize("version, order", [(2.2, "<"), (4.1, "<"), (4.1, ">")])
+def test_a_binary_gmsh_brick(starcell, version, order):
+    def pack(layout, *values):
+        return struct.pack(order + layout, *values)
+
+    def section(name, content):
+        return b"$%b\n%b\n$End%b\n" % (name, content, name)
+
+    # The tags 10 and 13 are line ends when taken for text.
+    corners = [(x, y, z) for z in (0, 2) for x, y in ((0, 0), (2, 0), (2, 2), (0, 2))]
+    tags = range(10, 18)
+    data = section(b"MeshFormat", b"%g 1 8\n" % version + pack("i", 1))
+    data += section(b"PhysicalNames", b'1\n3 3 "Bulk"')
+    if version < 4:
+        data += section(b"Nodes", b"8\n" + b"".join(pack("i3d", tag, *x) for tag, x in zip(tags, corners)))
+        data += section(b"Elements", b"1\n" + pack("14i", 5, 1, 2, 1, 3, 1, *tags))
+    else:
+        data += section(b"Entities", pack("4Qi6dQiQ", 0, 0, 0, 1, 1, 0, 0, 0, 2, 2, 2, 1, 3, 0))
+        data += section(b"Nodes", pack("4Q3i9Q24d", 1, 8, 10, 17, 3, 1, 0, 8, *tags, *itertools.chain(*corners)))
+        data += section(b"Elements", pack("4Q3i10Q", 1, 1, 1, 1, 3, 1, 5, 1, 1, *tags))
+    (starcell.folder / "mesh.msh").write_bytes(data)
+    assert pull(starcell, "mesh.msh", "bulk")["volume"] == approx(8)
 
 
 @pytest.mark.parametrize("version", [2.2, 4.1])

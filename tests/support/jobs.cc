@@ -117,6 +117,15 @@ void expect_uniform_stress(const StepResult &step, const Voigt &stress, double t
   expect_near(step.stress_max, stress, tolerance);
 }
 
+Settings two_bodies(const std::string &mesh, const std::string &type) {
+  Settings settings{"Mesh/Source=file", "Mesh/File=" + scratch_file("two.inp", mesh),
+                    "Interface seam/Type=" + type, "Interface seam/Between=upper, lower"};
+  for (const char *name : {"lower", "upper"})
+    settings = settings + Settings{cat("Material ", name, "/Young's modulus=1000"),
+                                   cat("Material ", name, "/Poisson's ratio=0.25")};
+  return settings;
+}
+
 void expect_patch_stress(const Outcome &outcome, double tolerance) {
   expect_uniform_stress(outcome.steps.at(0), {1.6, 0, 2.4, 0.8, 1.2, 1.6}, tolerance);
 }

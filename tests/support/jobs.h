@@ -35,6 +35,9 @@ std::string model_of(const Settings &settings);
 /// Settings for a material "solid" with E = 1000 and nu = 0.25, a linear displacement on the
 /// boundary, and a tight tolerance.
 Settings patch_test(Settings more);
+/// Settings for a deck's mesh with the element sets "lower" and "upper", both of that material, and
+/// an interface "seam" of the given type between them.
+Settings two_bodies(const std::string &mesh, const std::string &type);
 void expect_patch_stress(const Outcome &outcome, double tolerance);
 void expect_uniform_stress(const StepResult &step, const Voigt &stress, double tolerance);
 Settings operator+(Settings a, const Settings &b);

@@ -11,11 +11,11 @@ public:
   NodalLoad(const CellMatrices &matrices, const Model &model, const Load &load);
 
   const Load &load() const { return *load_; }
-  bool depends_on_time() const {
-    return load_->depends_on_time(0) || load_->depends_on_time(1) || load_->depends_on_time(2);
-  }
+
   /// Collective. The consistent forces on the owned nodes at a time in the step.
   Vector at(double time) const;
+  /// Adds this rank's share of them to an array that includes the ghosts. Not collective.
+  void add_share(double time, Vector &forces) const;
 
 private:
   void add_volume_forces(double time, Vector &forces) const;
@@ -28,5 +28,8 @@ private:
   std::vector<int> members_;
   double area_ = 0;
 };
+
+/// Collective. The forces of several loads together, on the owned nodes.
+Vector total_force(const Mesh &mesh, Span<const NodalLoad> loads, double time);
 
 } // namespace starcell

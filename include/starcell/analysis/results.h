@@ -26,6 +26,7 @@ struct Energies {
 
 struct ProbeResult {
   Vec3 displacement{}, velocity{}, acceleration{};
+  /// For a node set, only at the end of a step.
   Voigt stress{};
 };
 
@@ -69,6 +70,7 @@ struct StepResult {
 /// Stress at the nodes, averaged within each material. A point is a node together with a material.
 struct NodalStress {
   std::vector<int> nodes;
+  std::vector<short> materials;
   std::vector<Voigt> stress;
   std::vector<float> energy_density;
   /// The point for each entry of the mesh's `cell_nodes`.

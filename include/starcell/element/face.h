@@ -17,6 +17,12 @@ inline int corner_count(int nodes) {
   return nodes > 4 ? nodes / 2 : nodes;
 }
 
+/// The corners among the nodes of a face.
+template <class T>
+Span<T> face_corners(Span<T> nodes) {
+  return {nodes.data(), static_cast<std::size_t>(corner_count(isize(nodes)))};
+}
+
 /// Turns a face over, keeping each mid-side node on its edge.
 template <class Face>
 void reverse_face(Face &&face) {

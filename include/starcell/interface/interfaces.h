@@ -65,14 +65,20 @@ public:
   void check_small_sliding(Log &log) const;
 
 private:
-  PointResponse response(int point, const Vec3 &separation, bool with_tangents = false) const;
+  PointResponse response(int point, const Vec3 &separation,
+                         PointTangents *tangents = nullptr) const;
 
   const Mesh &mesh_;
   const Model &model_;
   Links links_;
   std::vector<InterfacePoint> points_;
   std::vector<PointState> states_;
-  std::vector<Multipliers> multipliers_, last_changes_;
+  std::vector<Multipliers> multipliers_;
+  struct TractionChange {
+    double pressure = 0;
+    Vec3 friction{};
+  };
+  std::vector<TractionChange> last_changes_;
   std::vector<double> bulk_stiffness_;
   /// The matching seams' points and links come first, and never change.
   int fixed_points_ = 0, fixed_links_ = 0;

@@ -26,6 +26,10 @@ struct PointState {
   Vec3 separation{}, slip{};
   Vec3 cohesive_traction{}, friction{};
   double pressure = 0;
+
+  Vec3 traction(const Vec3 &normal) const {
+    return cohesive_traction + friction - pressure * normal;
+  }
 };
 
 /// The contact tractions that are held fixed while Newton's method runs, and updated between its
@@ -41,13 +45,17 @@ struct Multipliers {
 struct PointResponse {
   PointState state;
   Vec3 traction{};
-  /// The derivative of the traction, and a positive semi-definite matrix close to it.
-  Mat3 tangent{}, definite{};
   bool slips = false;
 };
 
+/// The derivative of the traction, and a positive semi-definite matrix close to it.
+struct PointTangents {
+  Mat3 tangent{}, definite{};
+};
+
+/// Adds to `tangents`, if they are given.
 PointResponse respond(const Interface &interface, const InterfacePoint &point,
                       const PointState &before, const Multipliers &multipliers,
-                      const Vec3 &separation, bool with_tangents);
+                      const Vec3 &separation, PointTangents *tangents = nullptr);
 
 } // namespace starcell

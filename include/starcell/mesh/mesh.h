@@ -50,6 +50,14 @@ struct Seam {
   std::vector<FaceRef> masters;
 };
 
+/// What interfaces have done to the nodes of a mesh file, by keys.
+struct NodeLineage {
+  /// For a node that matching added: the nodes that it lies between, with their weights.
+  std::map<Key, std::vector<std::pair<Key, double>>> parents;
+  /// For a node that a tie kept: those that it merged into it.
+  std::map<Key, std::vector<Key>> twins;
+};
+
 /// This rank's share of the polyhedral mesh: its own cells, and all their nodes.
 struct Mesh {
   Halo halo;
@@ -72,6 +80,7 @@ struct Mesh {
   std::map<std::string, std::vector<Key>> node_sets;
   std::map<std::string, std::vector<FaceRef>> surfaces;
   std::map<std::string, std::vector<int>> cell_sets;
+  NodeLineage lineage;
 
   /// The planes xmin ... zmax.
   Box bounds;
@@ -120,6 +129,10 @@ struct Mesh {
   /// Collective. Extends an array with three values for each owned node to the ghosts.
   std::vector<double> with_ghosts(std::vector<double> owned) const;
   std::vector<double> cell_volumes() const;
+  /// Finds the owned nodes by their keys.
+  KeyIndex owned_keys() const {
+    return KeyIndex({keys.data(), static_cast<std::size_t>(halo.owned())});
+  }
   /// For messages: its number or its position.
   std::string cell_name(int cell) const;
 };

@@ -6,6 +6,8 @@
 
 namespace starcell {
 
+enum class CellType { tetrahedron, pyramid, wedge, brick };
+
 /// A mesh as a file describes it, before it is spread over the ranks. Node i gets the key
 /// i * keys_per_node.
 struct WholeMesh {
@@ -32,9 +34,13 @@ struct WholeMesh {
   std::map<std::string, std::vector<int>> node_sets, surfaces, cell_sets;
   /// By the number of the model's interface.
   std::map<int, Sides> sides;
+  NodeLineage lineage;
 
   /// Adds a cell whose faces may turn either way.
   void add_cell(const Ragged<int> &loops, const Cell &cell);
+  /// Adds a standard cell whose nodes are in ABAQUS's order. Returns the mesh's face for each of
+  /// ABAQUS's faces, with -1 for one that has collapsed.
+  std::array<int, 6> add_standard_cell(CellType type, Span<const int> cell_nodes, const Cell &cell);
   Polyhedron polyhedron(int cell, std::vector<int> &used) const;
   int cell_of(int face) const;
   Facet facet(int face) const { return {nodes, faces[face]}; }
@@ -52,8 +58,6 @@ private:
   const WholeMesh &mesh_;
   Ragged<int> at_lowest_corner_;
 };
-
-enum class CellType { tetrahedron, pyramid, wedge, brick };
 
 /// The faces of a standard cell, in the order and with the node numbering of ABAQUS. A cell may be
 /// collapsed by repeating nodes; a face that vanishes is an empty row.

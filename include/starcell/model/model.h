@@ -44,12 +44,6 @@ struct Condition {
   /// For a deck, whose values differ from node to node: a factor for each node, by ascending keys.
   std::vector<std::pair<Key, double>> node_factors;
 
-  double factor_at(Key node) const {
-    const auto found =
-        std::lower_bound(node_factors.begin(), node_factors.end(), std::pair(node, -infinity));
-    return found == node_factors.end() ? 1 : found->second;
-  }
-
   bool depends_on_time(int component) const {
     return amplitude || (values[component] && values[component]->uses_time());
   }
@@ -67,6 +61,7 @@ struct Load : Condition {
   enum class Kind { force, traction, pressure, gravity, body_force, nodal_force };
   Kind kind = Kind::traction;
 
+  bool is_timed() const { return depends_on_time(0) || depends_on_time(1) || depends_on_time(2); }
   bool acts_in_volume() const { return kind == Kind::gravity || kind == Kind::body_force; }
 };
 
@@ -97,6 +92,9 @@ struct Step {
   /// All that act in the step, in order.
   std::vector<Condition> supports;
   std::vector<Load> loads;
+  /// The loads from which a static step ramps, each at time 0. By default they are those at the end
+  /// of the step before, but for any whose name goes on as a function of time.
+  std::optional<std::vector<Load>> ramps_from;
   /// A static step that starts from rest and leaves no trace.
   bool perturbation = false;
 
@@ -138,6 +136,8 @@ struct Equation {
 
 struct SolverSettings {
   enum class Method { automatic, direct, multigrid, gamg, ml };
+  static constexpr std::array<const char *, 5> method_names{"automatic", "direct", "multigrid",
+                                                            "gamg", "ml"};
   Method method = Method::automatic;
   double tolerance = 1e-6;
   int most_iterations = 2000;
@@ -150,7 +150,7 @@ struct Adaptivity {
   double tolerance = 0.05;
   int cycles = 10;
   double most_unknowns = 1e7;
-  double refine_share = 0.5, coarsen_share = 0;
+  double refine_share = 0.5, coarsen_share = 0.002;
 };
 
 struct OutputSettings {
@@ -179,6 +179,7 @@ struct Model {
 
   /// Whether there is contact or a cohesive layer.
   bool is_nonlinear() const;
+  bool has_transient_step() const;
   bool needs_mass() const;
   /// The material of an image's or a box's label, or -1 for void.
   int material_of_label(long long label) const;
@@ -187,6 +188,8 @@ struct Model {
 const char *type_name(Step::Type type);
 const char *type_name(Interface::Type type);
 
+/// For a mesh that has no grey values: throws if a material needs them.
+void refuse_stiffness_factors(const Model &model);
 /// Throws for what is wrong with the model whatever its mesh is.
 void check_model(const Model &model);
 

@@ -33,6 +33,9 @@ public:
 
   /// Figures on how well the last mesh fits the geometry, by their keys in the summary.
   std::map<std::string, double> fit;
+
+protected:
+  [[noreturn]] static void refuse_to_adapt(const Model &model);
 };
 
 } // namespace starcell

@@ -20,13 +20,16 @@ function addTable(parent, rows) {
 function addPlot(title, xLabel, series, { type = "scatter", labels, scale = "linear" } = {}) {
   if (series.length === 0) return;
   const colours = ["#2a6fb0", "#c22a2a", "#2a9d6a", "#d99a00", "#7a4fb0", "#555555", "#2aa7c0", "#b0607a"];
+  const shown = series.slice(0, 3 * colours.length);
+  if (shown.length < series.length) title += ` (${shown.length} of ${series.length}; see history.csv)`;
   const ticks = { callback: (value) => short(+value.toPrecision(3)), maxTicksLimit: 9 };
   new Chart(add(add(element("plots"), "div"), "canvas"), {
     type,
     data: {
       labels,
-      datasets: series.slice(0, colours.length).map((line, i) => ({
-        ...line, showLine: true, borderColor: colours[i], backgroundColor: colours[i], borderWidth: 2, pointRadius: line.data.length > 40 ? 0 : 2.5,
+      datasets: shown.map((line, i) => ({
+        ...line, showLine: true, borderColor: colours[i % colours.length], backgroundColor: colours[i % colours.length],
+        borderDash: [[], [6, 3], [2, 2]][Math.floor(i / colours.length)], borderWidth: 2, pointRadius: line.data.length > 40 ? 0 : 2.5,
       })),
     },
     options: {
@@ -52,7 +55,14 @@ function plotHistory({ columns, rows }) {
   };
   addPlot("Load against displacement", "displacement of the support",
     named(/\.d[xyz]$/).map((name) => line(name, name.replace(/d(.)$/, "f$1"))));
-  for (const [title, pattern] of [["Reactions", /\.f[xyz]$/], ["Probe displacements", /\.u[xyz]$/], ["Energies", /^[a-z]+_(work|energy|dissipation)$/],
+  // Where forces drive the model, a probe's motion stands against the sum of the reactions.
+  if (named(/\.d[xyz]$/).length === 0)
+    addPlot("Load against displacement", "displacement of the probe", named(/\.u[xyz]$/).flatMap((name) => {
+      const forces = named(/\.f[xyz]$/).filter((force) => force.at(-1) === name.at(-1)).map(values);
+      const data = values(name).map((x, i) => ({ x, y: forces.reduce((sum, force) => sum - force[i], 0) }));
+      return forces.length > 0 ? [{ label: name, data }] : [];
+    }));
+for (const [title, pattern] of [["Reactions", /\.f[xyz]$/], ["Probe displacements", /\.u[xyz]$/], ["Energies", /^[a-z]+_(work|energy|dissipation)$/],
     ["Failed and contact area", /\.(failed|contact)_area$/], ["Contact pressure", /\.(mean|max)_pressure$/]])
     addPlot(title, "time", named(pattern).map((name) => line("time", name)));
 }
