@@ -5,11 +5,11 @@
 namespace starcell {
 namespace {
 
-constexpr int fine_degree = 3, coarse_degree = 3;
 /// The first coarse grid is at least this many cells wide, and has at most this share of the nodes.
 constexpr double first_ratio = 4, first_share = 1.0 / 12;
-/// MUMPS takes a level with no more nodes than this.
-constexpr Key bottom_nodes = 4000;
+/// MUMPS takes a level with no more nodes than this, or a lattice of struts and walls with this
+/// many.
+constexpr Key bottom_nodes = 4000, lattice_bottom_nodes = 100000;
 /// The stiffness of a tie in units of that of its nodes.
 constexpr double tie_factor = 4;
 
@@ -155,7 +155,7 @@ Multigrid::Multigrid(const CellOperator &cells, const Model &model, const Links 
   first.matrix.compact();
   if (mesh.comm().any(links_.size() > 0))
     coarse_cells_ = first.matrix;
-  add_levels();
+  add_levels(mesh.comm().any(links.size() > 0));
 }
 
 Grid Multigrid::finest_grid(const std::vector<int> &classes) const {
@@ -183,13 +183,19 @@ Grid Multigrid::finest_grid(const std::vector<int> &classes) const {
   return grid;
 }
 
-void Multigrid::add_levels() {
+void Multigrid::add_levels(bool bottom_changes) {
   while (levels_.back().from_finer.grid.halo.total() > bottom_nodes) {
     Level &level = levels_.back();
     const Grid &grid = level.from_finer.grid;
     Coarsening next = coarsen_by_matrix(grid, level.matrix);
     // Many separate pieces stay many on any grid.
     if (static_cast<double>(next.grid.halo.total()) > 0.9 * grid.halo.total() && levels_.size() > 4)
+      break;
+    // A solid has an eighth of the nodes on the next grid, and a lattice a quarter or more. Grids
+    // that are wider than its pores cannot bend as its struts do, but its factors are sparse.
+    if (const Key nodes = grid.halo.total();
+        !bottom_changes && 5 * next.grid.halo.total() > nodes &&
+        nodes <= std::min(lattice_bottom_nodes, links_.halo().total() / 40))
       break;
     level.smoother = std::make_unique<Smoother>(
         grid.halo, grid.sites, std::vector<char>(grid.halo.size(), 1), [&](float *x, float *y) {
@@ -270,7 +276,8 @@ void Multigrid::update_coarse_levels(const std::vector<Mat3> &springs) {
     level.smoother->estimate_spectrum();
   }
   // Tiny pieces have fewer unknowns than their coarse functions, and the shift keeps those apart.
-  copy_to_petsc(levels_.back().matrix, levels_.back().from_finer.grid.halo, 1e-10, bottom_);
+  // It also bounds what the round-off of single precision does to them.
+  copy_to_petsc(levels_.back().matrix, levels_.back().from_finer.grid.halo, 1e-9, bottom_);
   if (bottom_solver_ == nullptr) {
     check(KSPCreate(mpi_comm(comm), bottom_solver_.out()));
     check(KSPSetOptionsPrefix(bottom_solver_, "coarse_"));
@@ -319,10 +326,10 @@ void Multigrid::cycle(int l) {
     std::copy(x.begin(), x.end(), level.x.begin());
     return;
   }
-  level.smoother->presmooth(level.b.data(), level.x.data(), coarse_degree);
+  level.smoother->presmooth(level.b.data(), level.x.data());
   correct(l + 1, level.smoother->residual(), halo.owned(), level.x.data());
 
-  level.smoother->postsmooth(level.b.data(), level.x.data(), coarse_degree);
+  level.smoother->postsmooth(level.b.data(), level.x.data());
 }
 
 void Multigrid::apply(const double *residual, double *correction) {
@@ -334,11 +341,11 @@ void Multigrid::apply(const double *residual, double *correction) {
   scale = std::max(links_.halo().comm().max(scale), 1e-300);
   std::transform(residual, residual + 3 * owned, b_.begin(),
                  [factor = 1 / scale](double r) { return static_cast<float>(factor * r); });
-  smoother_->presmooth(b_.data(), x_.data(), fine_degree);
+  smoother_->presmooth(b_.data(), x_.data());
   correct(0, smoother_->residual(), owned, x_.data());
   for (const int i : held_list_)
     x_[i] = 0;
-  smoother_->postsmooth(b_.data(), x_.data(), fine_degree);
+  smoother_->postsmooth(b_.data(), x_.data());
   std::transform(x_.begin(), x_.begin() + 3 * owned, correction,
                  [&](float x) { return scale * x; });
 }

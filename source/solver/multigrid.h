@@ -38,7 +38,8 @@ private:
   };
 
   Grid finest_grid(const std::vector<int> &classes) const;
-  void add_levels();
+  /// `bottom_changes` says whether the bottom will be factored again and again.
+  void add_levels(bool bottom_changes);
   void update_finest_smoother(const std::vector<Mat3> &springs);
   void update_coarse_levels(const std::vector<Mat3> &springs);
   void correct(int level, const float *residual, int owned, float *x);

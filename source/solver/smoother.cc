@@ -1,6 +1,5 @@
 #include "smoother.h"
 
-#include <starcell/base/dense.h>
 #include <starcell/base/simd.h>
 
 namespace starcell {
@@ -30,10 +29,13 @@ void invert_semidefinite(double *a, int n, std::vector<double> &diagonal) {
 } // namespace
 
 Smoother::Smoother(const Halo &halo, const std::vector<Key> &sites,
-                   const std::vector<char> &in_block, Product product)
-    : halo_(halo), product_(std::move(product)), size_(3 * halo.owned()),
-      places_(halo.owned(), {-1, 0}), foreign_(halo.comm().size()), reciprocals_(size_),
-      residual_(3 * halo.size()), step_(residual_), image_(residual_) {
+                   const std::vector<char> &in_block, Chebyshev::Product product)
+    : halo_(halo), iteration_(halo, std::move(product),
+                              [this](const float *in, float keep, float factor, float *out) {
+                                precondition(in, keep, factor, out);
+                              }),
+      size_(3 * halo.owned()), places_(halo.owned(), {-1, 0}), foreign_(halo.comm().size()),
+      reciprocals_(size_) {
   KeyIndex numbers;
   for (int node = 0; node < halo.owned(); ++node)
     if (in_block[node] != 0)
@@ -119,81 +121,20 @@ void Smoother::precondition(const float *in, float keep, float factor, float *ou
   });
 }
 
-// The largest Ritz value of a few steps of conjugate gradients.
 void Smoother::estimate_spectrum() {
-  constexpr int steps = 10;
-  const auto dot = [&](const std::vector<float> &x, const std::vector<float> &y) {
-    double sum = 0;
-    for (int i = 0; i < size_; ++i)
-      sum += static_cast<double>(x[i]) * y[i];
-    return halo_.comm().sum(sum);
-  };
   // Noise of equal energy in every unknown, however stiff it is.
-  std::vector<float> z(step_.size());
-  std::vector<double> flexibility(reciprocals_.begin(), reciprocals_.end());
+  std::vector<float> noise = reciprocals_;
   for (int i = 0; i < size_; ++i) {
-    if (const auto [block, position] = places_[i / 3]; block >= 0)
-      flexibility[i] =
-          inverses_[offsets_[block] + (3 * position + i % 3) * (3 * blocks_[block].size() + 1)];
-    const double noise = static_cast<double>(mix(7, 3 * halo_.first() + i) % 2001) / 1000 - 1;
-    residual_[i] = static_cast<float>(flexibility[i] > 0 ? noise / std::sqrt(flexibility[i]) : 0);
+    const auto [block, position] = places_[i / 3];
+    const double flexibility =
+        block < 0
+            ? reciprocals_[i]
+            : inverses_[offsets_[block] + (3 * position + i % 3) * (3 * blocks_[block].size() + 1)];
+    const double draw = static_cast<double>(mix(7, 3 * halo_.first() + i) % 2001) / 1000 - 1;
+    noise[i] = static_cast<float>(flexibility > 0 ? draw / std::sqrt(flexibility) : 0);
   }
-  Dense lanczos(steps, steps);
-  double last_product = 1, last_length = 1;
-  std::fill(step_.begin(), step_.end(), 0);
-  for (int k = 0; k < steps; ++k) {
-    precondition(residual_.data(), 0, 1, z.data());
-    const double product = dot(residual_, z), ratio = k == 0 ? 0 : product / last_product;
-    for (int i = 0; i < size_; ++i)
-      step_[i] = z[i] + static_cast<float>(ratio) * step_[i];
-    product_(step_.data(), image_.data());
-    const double length = product / dot(step_, image_);
-    if (!(length > 0 && length < 1e3) || (k > 0 && ratio < 1e-8))
-      break;
-    for (int i = 0; i < size_; ++i)
-      residual_[i] -= static_cast<float>(length) * image_[i];
-    lanczos(k, k) = 1 / length + ratio / last_length;
-    if (k > 0)
-      lanczos(k, k - 1) = lanczos(k - 1, k) = std::sqrt(ratio) / last_length;
-    last_product = product;
-    last_length = length;
-  }
-  largest_ = 1.12 * std::max(symmetric_eigensystem(lanczos).values.back(), 1.0);
-}
-
-void Smoother::iterate(float *x, int degree, bool with_residual) {
-  const double centre = largest_ * (1 + 1 / smoothing_range) / 2, radius = largest_ - centre;
-  double rho = radius / centre;
-  float *residual = residual_.data(), *step = step_.data(), *image = image_.data();
-  const int size = size_;
-  precondition(residual, 0, static_cast<float>(1 / centre), step);
-  for (int k = 1; k <= degree; ++k) {
-    if (k < degree || with_residual)
-      product_(step, image);
-    with_simd(std::min(best_simd(), Simd::avx2), [&](auto) {
-      for (int i = 0; i < size; ++i) {
-        x[i] += step[i];
-        residual[i] -= image[i];
-      }
-    });
-    const double next = 1 / (2 * centre / radius - rho);
-    if (k < degree)
-      precondition(residual, static_cast<float>(next * rho), static_cast<float>(2 * next / radius),
-                   step);
-    rho = next;
-  }
-}
-
-void Smoother::presmooth(const float *b, float *x, int degree) {
-  std::fill_n(x, size_, 0);
-  std::copy_n(b, size_, residual_.begin());
-  iterate(x, degree, true);
-}
-
-void Smoother::postsmooth(const float *b, float *x, int degree) {
-  product_(x, image_.data());
-  std::transform(b, b + size_, image_.begin(), residual_.begin(), std::minus<float>());
-  iterate(x, degree, false);
+  const double top = 1.12 * std::max(iteration_.largest_ritz_value(noise.data(), 10), 1.0);
+  iteration_.set_range(top / smoothing_range, top);
 }
 
 } // namespace starcell

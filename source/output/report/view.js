@@ -35,8 +35,9 @@ function showViews(views) {
 
   function deform() {
     // The largest displacement is drawn as a twentieth of the model, but never shrunk unless it is a mode's.
+    // Round-off is not magnified.
     const moved = largest(fields.displacement);
-    const natural = moved > 0 ? 0.05 * size / moved : 0;
+    const natural = moved > 1e-12 * size || views[element("view").value].mode ? 0.05 * size / moved : 0;
     const factor = element("scale").value * (views[element("view").value].mode ? natural : Math.max(natural, 1));
     const positions = new Float32Array(3 * vertices.length / 8);
     for (let i = 0; i < positions.length; ++i) {
