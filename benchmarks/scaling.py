@@ -31,9 +31,10 @@ def count_messages(settings: Sequence[str], ranks: int) -> None:
 
 
 def main() -> None:
-    settings = bone_like(132)
-    one, two = (measure(settings, ranks) for ranks in (1, 2))
-    print(f"two ranks against one: {one['seconds']['total'] / two['seconds']['total']:.2f}")
+    for edge in (192, 132):
+        settings = bone_like(edge)
+        one, two = (measure(settings, ranks) for ranks in (1, 2))
+        print(f"two ranks against one: {one['seconds']['total'] / two['seconds']['total']:.2f}")
     count_messages(settings, 8)
     large = measure(bone_like(284), 2)
     size = large["mesh"]["dofs"] / two["mesh"]["dofs"]

@@ -2,6 +2,7 @@
 
 #include <starcell/base/text.h>
 #include <starcell/mesh/pieces.h>
+#include <starcell/mesh/reference_nodes.h>
 
 namespace starcell {
 namespace {
@@ -21,9 +22,18 @@ std::vector<Vector> motion_vectors(const Structure &structure, const LoosePiece 
   return motions;
 }
 
-/// The combinations of the motions that the model's equations allow.
+/// The combinations of the motions that the model's equations allow, while free reference nodes
+/// follow.
 std::vector<Vector> allowed_by_equations(const Structure &structure, const Constraints &constraints,
-                                         const std::vector<Vector> &motions) {
+                                         std::vector<Vector> motions) {
+  std::vector<int> followers = reference_unknowns(structure.mesh, structure.model).used;
+  remove_where(followers, [&](int i) { return constraints.held()[i] != 0; });
+  // One rank has them all.
+  for (Key k = 0, count = structure.comm().count(isize(followers)); k < count; ++k) {
+    motions.push_back(structure.zeros());
+    if (!followers.empty())
+      motions.back()[followers[k]] = 1;
+  }
   std::vector<Vector> violations = motions, allowed;
   for (int m = 0; m < isize(motions); ++m) {
     constraints.distribute(violations[m].data());

@@ -76,7 +76,7 @@ void Probes::add_set_stresses(const Frame &frame, Named<ProbeResult> &results) c
     Voigt &mean = results[set.probe].second.stress;
     for (const int node : set.nodes)
       if (node < mesh.halo.owned())
-        mean += set.weight / cells_at[node] * sums[node];
+        mean += set.weight / std::max(cells_at[node], 1.0) * sums[node];
     mesh.comm().reduce(mean, Communicator::Operation::sum);
   }
 }

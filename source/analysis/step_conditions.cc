@@ -2,6 +2,7 @@
 
 #include <starcell/mesh/node_factors.h>
 #include <starcell/mesh/pieces.h>
+#include <starcell/mesh/reference_nodes.h>
 #include <starcell/mesh/selection.h>
 
 namespace starcell {
@@ -49,6 +50,8 @@ StepConditions::StepConditions(const Structure &structure, int step)
   std::vector<char> held(constant_.size());
   for (std::size_t i = 0; i < held.size(); ++i)
     held[i] = static_cast<char>(holder_[i] >= 0);
+  for (const int i : reference_unknowns(structure.mesh, structure.model).idle)
+    held[i] = 1;
   constraints_ = std::make_unique<Constraints>(structure.mesh.halo, held, structure.ties);
   if (is_free_ && step_.type == Step::Type::static_) {
     std::vector<Vector> loads{constant_};

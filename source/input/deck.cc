@@ -127,6 +127,7 @@ Deck read_deck(const std::string &path, Log &log) {
   for (const Scoped &scoped : geometry.rest)
     if (scoped.keyword->name == "equation")
       read_equations(geometry, scoped, deck.model);
+  cells.attach(deck.model.equations);
   read_steps(geometry, cells, deck.model, deck.mesh, log);
   return deck;
 }

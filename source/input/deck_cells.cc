@@ -21,9 +21,9 @@ DeckCells::DeckCells(const DeckGeometry &geometry, const DeckSections *sections,
   mesh.nodes = geometry.positions;
   add_user_elements();
   add_solids();
-  is_attached_.resize(mesh.nodes.size());
+  unknowns_.resize(mesh.nodes.size());
   for (const int node : mesh.faces.values)
-    is_attached_[node] = 1;
+    unknowns_[node] = 7;
   mesh.node_sets = geometry.node_sets();
   add_marked_sets();
   for (const auto &[name, elements] : geometry.element_sets())
@@ -115,8 +115,15 @@ void DeckCells::add_marked_sets() {
   add_surfaces(mesh_, faces);
 }
 
-std::vector<int> DeckCells::attached(std::vector<int> nodes) const {
-  remove_where(nodes, [&](int node) { return is_attached_[node] == 0; });
+void DeckCells::attach(const std::vector<Equation> &equations) {
+  for (const Equation &equation : equations)
+    for (const Equation::Term &term : equation.terms)
+      unknowns_[term.node / keys_per_node] |= 1U << term.component;
+}
+
+std::vector<int> DeckCells::attached(std::vector<int> nodes, std::optional<int> component) const {
+  const unsigned wanted = component ? 1U << *component : 7;
+  remove_where(nodes, [&](int node) { return (unknowns_[node] & wanted) == 0; });
   return nodes;
 }
 

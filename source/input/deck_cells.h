@@ -19,8 +19,12 @@ public:
                                   const std::string &prefix = "") const;
   /// The faces on both sides of the elements of a cohesive layer.
   WholeMesh::Sides layer_sides(int layer, const Place &place);
-  /// Those of the nodes that belong to a cell.
-  std::vector<int> attached(std::vector<int> nodes) const;
+  /// Notes the unknowns that equations bring in.
+  void attach(const std::vector<Equation> &equations);
+  /// Those of the nodes that belong to a cell or stand in an equation, with the given component or
+  /// with any.
+  std::vector<int> attached(std::vector<int> nodes,
+                            std::optional<int> component = std::nullopt) const;
 
 private:
   void add_user_elements();
@@ -37,7 +41,8 @@ private:
   const DeckSections *sections_;
   WholeMesh &mesh_;
   std::vector<int> cell_of_;
-  std::vector<char> is_attached_;
+  /// For each node, a bit for each component that is an unknown.
+  std::vector<unsigned char> unknowns_;
   std::vector<std::array<int, 6>> faces_of_;
   std::optional<FaceFinder> finder_;
 };

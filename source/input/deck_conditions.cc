@@ -90,13 +90,17 @@ void DeckConditions::read(const Keyword &keyword) {
                 keyword.has("amplitude") ? amplitudes_.at(keyword.value("amplitude")) : nullptr);
 }
 
-// A node in no element has no unknowns. Holding it means nothing, and a force on it would be lost.
+// A node in no element or equation has no unknowns. Holding it means nothing, and a force on it
+// would be lost.
 std::vector<int> DeckConditions::nodes_for(Table table, const Fields &fields) const {
   const std::vector<int> named = geometry_->nodes_named(fields, 0);
-  std::vector<int> nodes = cells_->attached(named);
+  std::vector<int> nodes =
+      table == supports ? cells_->attached(named)
+                        : cells_->attached(named, static_cast<int>(fields.integer(1, 1, 3)) - 1);
   if (table == forces && nodes.size() < named.size() && fields.number(2) != 0)
     fields.fail(named.size() - nodes.size(),
-                " of these nodes belong to no element. Put the force on nodes of the mesh.");
+                " of these nodes belong to no element, and no *Equation ties them in this "
+                "direction. Put the force on nodes of the mesh.");
   if (nodes.empty())
     log_->warn("no node of ", quote(fields.name(0)),
                " belongs to an element, so its conditions are left out.");

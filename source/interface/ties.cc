@@ -79,8 +79,8 @@ void eliminate_equations(const Mesh &mesh, const Model &model, const std::vector
     Sum sum;
     for (const Equation::Term &term : equation.terms) {
       if (*next < 0)
-        throw InputError(equation.place, "the equation names a node that belongs to no element. "
-                                         "Attach the node, or remove the term.");
+        throw InputError(equation.place,
+                         "the equation names a node that the mesh lacks. Remove the term.");
       sum[*next++ / 2] += term.coefficient;
     }
     if (first % 2 == 1 || elimination.has(first / 2) || !elimination.solve_for(first / 2, sum))

@@ -1,6 +1,7 @@
 #include <starcell/mesh/whole_mesh.h>
 
 #include <starcell/element/shapes.h>
+#include <starcell/mesh/reference_nodes.h>
 
 #include "pairing.h"
 #include "partition.h"
@@ -110,9 +111,10 @@ Mesh distribute(WholeMesh whole, const Model &model, const Communicator &comm, L
     mesh.keys.push_back(keys_per_node * node);
     mesh.sites.push_back(keys_per_node * sites[node]);
   }
-  mesh.nodes = std::move(whole.nodes);
+  mesh.nodes = whole.nodes;
   connect(mesh, comm);
   mesh.bounds = comm.bounds(bounds_of(mesh.nodes));
+  add_reference_nodes(mesh, model, whole.nodes);
   return mesh;
 }
 

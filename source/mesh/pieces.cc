@@ -237,14 +237,16 @@ void join_pieces(Mesh &mesh, const Model &model) {
         for (const FaceRef face : *side)
           touches.insert({-1 - s, mesh.cells[face.cell].piece});
   if (!model.equations.empty()) {
-    std::multimap<Key, Key> equations_at;
+    // Equations that share a node, which may be a reference node, make one link.
+    std::map<Key, int> equation_at;
+    DisjointSets linked(isize(model.equations));
     for (int e = 0; e < isize(model.equations); ++e)
       for (const Equation::Term &term : model.equations[e].terms)
-        equations_at.emplace(term.node, e);
+        linked.join(e, equation_at.emplace(term.node, e).first->second);
     for (int c = 0; c < isize(mesh.cells); ++c)
       for (const int node : mesh.cell_nodes[c])
-        for (auto [at, end] = equations_at.equal_range(mesh.keys[node]); at != end; ++at)
-          touches.insert({at->second, mesh.cells[c].piece});
+        if (const auto at = equation_at.find(mesh.keys[node]); at != equation_at.end())
+          touches.insert({linked.root(at->second), mesh.cells[c].piece});
   }
   auto all =
       mesh.comm().all_gather(std::vector<std::array<Key, 2>>(touches.begin(), touches.end()));

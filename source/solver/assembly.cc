@@ -41,6 +41,8 @@ void preallocate(const BlockMatrix &blocks, const Halo &halo, Mat matrix) {
   check(MatXAIJSetPreallocation(matrix, 3, near.data(), far.data(), nullptr, nullptr));
 }
 
+} // namespace
+
 void fill_diagonal(Mat matrix, double shift) {
   Handle<Vec> diagonal;
   check(MatCreateVecs(matrix, diagonal.out(), nullptr));
@@ -57,9 +59,7 @@ void fill_diagonal(Mat matrix, double shift) {
   check(MatSetOption(matrix, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
 }
 
-} // namespace
-
-void copy_to_petsc(const BlockMatrix &blocks, const Halo &halo, double shift, Handle<Mat> &matrix) {
+void copy_to_petsc(const BlockMatrix &blocks, const Halo &halo, Handle<Mat> &matrix) {
   if (matrix == nullptr) {
     matrix = create_matrix(halo);
     preallocate(blocks, halo, matrix);
@@ -79,7 +79,6 @@ void copy_to_petsc(const BlockMatrix &blocks, const Halo &halo, double shift, Ha
   for (int i = 0; i < halo.owned(); ++i)
     add(i, i, {});
   finish(matrix);
-  fill_diagonal(matrix, shift);
 }
 
 void set_up(KSP solver) {
@@ -160,13 +159,13 @@ Mat AssembledMatrix::assemble(const std::vector<Mat3> &springs, bool last) {
                 scaled(w[a] * freedom(held_, nodes[a]), springs[link],
                        w[b] * freedom(held_, nodes[b])));
   }
-  copy_to_petsc(sum, links_.halo(), 0, whole_);
+  copy_to_petsc(sum, links_.halo(), whole_);
   if (constraints_.has_dependencies()) {
     check(MatPtAP(whole_, transformation_,
                   reduced_ == nullptr ? MAT_INITIAL_MATRIX : MAT_REUSE_MATRIX, PETSC_DEFAULT,
                   reduced_.out()));
-    fill_diagonal(reduced_, 0);
   }
+  fill_diagonal(result(), 0);
   return result();
 }
 

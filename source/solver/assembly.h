@@ -8,9 +8,10 @@
 
 namespace starcell {
 
-/// Collective. Creates `matrix` if it is empty; otherwise the pattern must not have grown. Each
-/// diagonal entry grows by the share `shift`, and one that is zero becomes 1.
-void copy_to_petsc(const BlockMatrix &blocks, const Halo &halo, double shift, Handle<Mat> &matrix);
+/// Collective. Creates `matrix` if it is empty; otherwise the pattern must not have grown.
+void copy_to_petsc(const BlockMatrix &blocks, const Halo &halo, Handle<Mat> &matrix);
+/// Collective. Each diagonal entry grows by the share `shift`, and one that is zero becomes 1.
+void fill_diagonal(Mat matrix, double shift);
 
 /// T^T (A + springs) T as a PETSc matrix. Eliminated unknowns keep only a diagonal entry.
 class AssembledMatrix {

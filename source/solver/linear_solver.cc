@@ -47,8 +47,10 @@ void choose_preconditioner(Parts &parts, const Model &model, PC preconditioner) 
   }
   if (parts.method == Method::automatic) {
     parts.reciprocals = parts.cells.diagonal();
+    // A reference node has no entry of its own.
+    const double largest = largest_entry(parts.comm(), parts.reciprocals);
     for (double &entry : parts.reciprocals)
-      entry = 1 / entry;
+      entry = 1 / (entry > 0 ? entry : largest);
     parts.precondition = [&parts](const double *r, double *z) {
       std::transform(parts.reciprocals.begin(), parts.reciprocals.end(), r, z, std::multiplies<>());
     };

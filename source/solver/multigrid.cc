@@ -277,7 +277,8 @@ void Multigrid::update_coarse_levels(const std::vector<Mat3> &springs) {
   }
   // Tiny pieces have fewer unknowns than their coarse functions, and the shift keeps those apart.
   // It also bounds what the round-off of single precision does to them.
-  copy_to_petsc(levels_.back().matrix, levels_.back().from_finer.grid.halo, 1e-9, bottom_);
+  copy_to_petsc(levels_.back().matrix, levels_.back().from_finer.grid.halo, bottom_);
+  fill_diagonal(bottom_, 1e-9);
   if (bottom_solver_ == nullptr) {
     check(KSPCreate(mpi_comm(comm), bottom_solver_.out()));
     check(KSPSetOptionsPrefix(bottom_solver_, "coarse_"));

@@ -97,6 +97,29 @@ TEST(Deck, EquationsPairSetsByNumberOrAsListed) {
   }
 }
 
+TEST(Deck, AReferenceNodeDrivesAFaceOrAPeriodicCell) {
+  const std::string reference = "*Node, nset=ref\n99, 7., 7., 7.\n",
+                    driven = bar + reference + "*Equation\n2\nbar_z1, 3, 1., ref, 3, -1.\n";
+  const Outcome outcome =
+      run_deck(driven + step("*Cload\nref, 3, 2.\n*Node Print, nset=ref\n") +
+               step("*Cload, op=NEW\n*Boundary\nref, 1, 3, 0.012\n") +
+               "*Step\n*Frequency\n1\n*End Step\n" + step("", "*Dynamic\n0.1, 0.1\n"));
+  expect_rises(outcome, {2, 3, 3});
+  EXPECT_NEAR(named(outcome.history[0].probes, "ref").displacement[2], 0.008, 1e-13);
+  EXPECT_NEAR(named(outcome.history[1].reactions, "ref")[2], 3, 1e-10);
+  EXPECT_NEAR(outcome.volume, 4, 1e-12);
+  expect_refusal([&] { run_deck(driven + step("*Cload\nref, 1, 2.\n")); }, {"in this direction"});
+
+  // Nothing holds the cell along z, and the force on the reference node does not drive that.
+  const std::string periodic = replace_all(bar, "PINNED", "1, 2") + reference +
+                               "*Equation\n3\nbar_z1, 3, 1., bar_z0, 3, -1., ref, 3, -1.\n";
+  expect_uniform_stress(run_deck(periodic + step("*Cload\nref, 3, 2.\n")).steps[0],
+                        {0, 0, 2, 0, 0, 0}, 1e-10);
+  expect_refusal(
+      [&] { run_deck(replace_all(driven, "PINNED", "1, 2") + step("*Cload\nref, 3, 2.\n")); },
+      {"free to move along z"});
+}
+
 TEST(Deck, WhatOtherProgramsWriteIsUnderstood) {
   const std::string pull = step("*Cload\nbar_z1, 3, 0.25\n");
   for (const std::string &text :

@@ -31,6 +31,15 @@ def test_cantilever_modes(starcell):
     assert tip == approx(2 / math.sqrt(160), rel=0.04)
 
 
+def test_the_tenth_eigenvalue_converges_below_that_of_bricks(starcell):
+    # CalculiX's C3D8 on the same meshes, from benchmarks/cantilever.py, which also runs the fourth size.
+    bricks = [8819.8, 7837.7, 7549.6]
+    own = [starcell.run("cantilever_modes.prm", f"Mesh/Cells={10 * n}, {4 * n}, {2 * n}",
+                        "Output/Fields=none")["eigenvalues"][9] for n in (1, 2, 4)]
+    assert all(0.985 * brick < value < brick for value, brick in zip(own, bricks))
+    assert math.log2((own[0] - own[1]) / (own[1] - own[2])) == approx(2, abs=0.25)
+
+
 def test_cantilever_history(starcell):
     starcell.run("cantilever_history.prm", "Output/Every=100")
     history = starcell.history()
