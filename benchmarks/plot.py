@@ -38,6 +38,7 @@ def convergence(table: np.ndarray, axes: Axes) -> None:
     print("estimate over error:", np.round(adaptive["estimate"] / np.sqrt(1 - adaptive["energy"] / reference), 2))
     axes.loglog(adaptive["unknowns"], adaptive["estimate"], "k:", label="adaptive, estimated")
     axes.set(xlabel="unknowns", ylabel="relative error in the energy norm")
+    axes.set_yticks([0.02, 0.05, 0.1], ["2 %", "5 %", "10 %"])
     axes.legend()
 
 

@@ -125,6 +125,8 @@ Amplitude read_amplitude_table(TextReader text) {
       heading = heading.size() < fields.size() ? fields : heading;
       continue;
     }
+    if (fields.size() < 2)
+      throw InputError(line.place, quote(line.text), " lacks a time or a factor. Give both.");
     if (width == 0) {
       width = isize(fields);
       const auto first = std::find_if(fields.begin(), fields.end(),
