@@ -19,7 +19,7 @@ function(starcell_compile_settings target)
 endfunction()
 
 # The files whose plain loops must be vectorised.
-set(starcell_kernels "dense|coefficients|matrix_batch|packed_matrix|galerkin|chebyshev|smoother|multigrid|point|fields")
+set(starcell_kernels "dense|coefficients|matrix_batch|packed_matrix|galerkin|chebyshev|smoother|multigrid|point|cell_stresses")
 
 # Compiles source/NAME/*.cc once, for the shared layer and for the user element alike.
 function(starcell_objects name)

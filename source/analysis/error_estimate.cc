@@ -61,7 +61,7 @@ public:
   Recovery(const Structure &structure, const Frame &frame)
       : mesh_(structure.mesh), field_(frame.stress), own_(field_.cell_points.size()) {
     const CellMatrices &matrices = structure.matrices;
-    for_each_cell_stress(matrices, frame.displacement, [&](int c, Span<const Voigt> stress) {
+    structure.stresses.for_each(frame.displacement, [&](int c, Span<const Voigt> stress) {
       std::copy(stress.begin(), stress.end(), own_.begin() + mesh_.cell_nodes.starts[c]);
     });
     for (int c = 0; c < isize(mesh_.cells); ++c) {

@@ -1,22 +1,7 @@
 #include "fields.h"
 
-#include <starcell/element/cell_field.h>
-
 namespace starcell {
 namespace {
-
-/// Row j has the nodal stresses for a unit value of unknown j.
-Dense stress_operator(const CellField &field, int unknowns) {
-  Dense result(unknowns, 2 * unknowns);
-  for (int j = 0; j < unknowns; ++j) {
-    Vector u(unknowns);
-    u[j] = 1;
-    double *row = &result(j, 0);
-    for (const Voigt &stress : field.nodal_stress(u))
-      row = std::copy(stress.begin(), stress.end(), row);
-  }
-  return result;
-}
 
 /// Gives each node a point for each material at it.
 void make_points(const Mesh &mesh, NodalStress &field) {
@@ -45,7 +30,7 @@ NodalStress nodal_stress(const Structure &structure, const Vector &u) {
   // For each point: the sum of the weights, and that of the weighted stiffness factors.
   std::vector<Tuple<double, 2>> weights(field.nodes.size());
   const std::vector<double> volumes = mesh.cell_volumes();
-  for_each_cell_stress(structure.matrices, u, [&](int c, Span<const Voigt> stress) {
+  structure.stresses.for_each(u, [&](int c, Span<const Voigt> stress) {
     // All whole cells count alike, whatever their size, and a trimmed one by how much of it is
     // left.
     const double weight = volumes[c] / (mesh.cells[c].scale * square(mesh.cells[c].scale));
@@ -106,36 +91,6 @@ std::vector<Elasticity> compliances(const Model &model) {
   for (const Material &material : model.materials)
     result.push_back(compliance(material.elasticity));
   return result;
-}
-
-void for_each_cell_stress(const CellMatrices &matrices, const Vector &u,
-                          const std::function<void(int, Span<const Voigt>)> &visit) {
-  const Mesh &mesh = matrices.mesh();
-  const Ragged<int> of_kind = sort_into_rows<int>(matrices.kinds(), [&](const auto &put) {
-    for (int c = 0; c < isize(mesh.cells); ++c)
-      put(matrices.kind(c), c);
-  });
-  for (int kind = 0; kind < matrices.kinds(); ++kind) {
-    const int first = of_kind[kind][0], n = 3 * isize(mesh.cell_nodes[first]);
-    const CellField field(mesh.shape(first), matrices.elasticity(first),
-                          matrices.values<double>() + matrices.stiffness_at(first));
-    const Dense table = isize(of_kind[kind]) > n ? stress_operator(field, n) : Dense();
-    std::vector<Voigt> stress;
-    for (const int c : of_kind[kind]) {
-      const Vector own = mesh.cell_values(c, u);
-      stress = table.empty() ? field.nodal_stress(own) : std::vector<Voigt>(n / 3);
-      if (!table.empty())
-        with_simd(best_simd(), [&](auto) {
-          double *__restrict sum = stress[0].data();
-          for (int j = 3; j < n; ++j)
-            for (int i = 0; i < 2 * n; ++i)
-              sum[i] += (own[j] - own[j % 3]) * table(j, i);
-        });
-      for (Voigt &value : stress)
-        value *= matrices.modulus(c) / mesh.cells[c].scale;
-      visit(c, stress);
-    }
-  }
 }
 
 Frame make_frame(const Structure &structure, const Vector &u, Frame::Kind kind, double time) {

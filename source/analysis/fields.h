@@ -5,10 +5,6 @@
 /// Results that are derived from a state. Every function is collective.
 namespace starcell {
 
-/// Calls `visit(cell, stress)` with each cell's own stress at its nodes. `u` includes the ghosts.
-void for_each_cell_stress(const CellMatrices &matrices, const Vector &u,
-                          const std::function<void(int, Span<const Voigt>)> &visit);
-
 /// The points of a field that other ranks have too, and keys for them.
 struct BorderPoints {
   std::vector<int> points;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cell_stresses.h"
 #include "probes.h"
 
 #include <starcell/interface/interfaces.h>
@@ -22,6 +23,7 @@ struct Structure {
   Log &log;
   CellMatrices matrices;
   CellOperator stiffness;
+  CellStresses stresses{matrices};
   Ties ties;
   Interfaces interfaces;
   Probes probes;

@@ -2,6 +2,7 @@
 
 #include <starcell/base/arrays.h>
 
+#include <cstring>
 #include <filesystem>
 #include <fstream>
 
@@ -34,10 +35,12 @@ std::string from_utf16(std::string_view bytes, bool big_endian) {
 }
 
 bool is_utf8(std::string_view text) {
+  // Most files are plain ASCII, which eight bytes at a time show quickly.
+  for (std::uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word))
+    if (std::memcpy(&word, text.data(), sizeof word); (word & 0x8080808080808080U) != 0)
+      break;
   int expected = 0;
   for (const unsigned char c : text) {
-    if (c < 0x80 && expected == 0)
-      continue;
     if ((c >> 6U == 2) != (expected > 0) || c == 0xC0 || c == 0xC1 || c > 0xF4)
       return false;
     expected = expected > 0 ? expected - 1 : c < 0x80 ? 0 : c < 0xE0 ? 1 : c < 0xF0 ? 2 : 3;

@@ -74,6 +74,7 @@ bool DeckCells::is_overlay(int element, int face) const {
 void DeckCells::add_solids() {
   const bool has_user_elements = !mesh_.cells.empty();
   mesh_.cells.reserve(cell_of_.size());
+  mesh_.faces.starts.reserve(mesh_.faces.starts.size() + 6 * cell_of_.size());
   mesh_.faces.values.reserve(mesh_.faces.values.size() + 3 * geometry_.element_nodes.values.size());
   const std::optional<FaceFinder> user_faces =
       has_user_elements ? std::optional<FaceFinder>(mesh_) : std::nullopt;

@@ -200,7 +200,7 @@ void DeckGeometry::read_elements(const Keyword &keyword, int scope) {
       fields.fail("an element of type ", name, " has ", type.nodes,
                   " nodes, and this one has more. Check this line and the one before it.");
     for (; next < fields.size(); ++next) {
-      const bool is_plain = !contains(fields[next], '.');
+      const bool is_plain = !has_instances() || !contains(fields[next], '.');
       element_nodes.values.push_back(is_plain ? nodes_.find(scope, fields.integer(next))
                                               : nodes_named(fields, next).at(0));
       if (element_nodes.values.back() < 0)

@@ -13,14 +13,18 @@ constexpr std::string_view directive = "**starcell ";
 
 void split_fields(std::string_view text, std::vector<std::string_view> &fields) {
   fields.clear();
-  bool quoted = false;
-  for (std::size_t at = 0, start = 0; at <= text.size(); ++at)
-    if (at == text.size() || (text[at] == ',' && !quoted)) {
-      fields.push_back(trim(text.substr(start, at - start)));
-      start = at + 1;
-    } else if (text[at] == '"') {
-      quoted = !quoted;
-    }
+  const auto is_blank = [](char c) { return static_cast<unsigned char>(c) <= ' '; };
+  for (const char *at = text.data(), *end = at + text.size(); at < end; at += at < end ? 1 : 0) {
+    while (at < end && is_blank(*at))
+      ++at;
+    const char *start = at;
+    for (bool quoted = false; at < end && (quoted || *at != ','); ++at)
+      quoted = quoted != (*at == '"');
+    const char *stop = at;
+    while (stop > start && is_blank(stop[-1]))
+      --stop;
+    fields.emplace_back(start, stop - start);
+  }
   while (!fields.empty() && fields.back().empty())
     fields.pop_back();
 }
@@ -78,7 +82,15 @@ double Fields::number(int i) const {
 }
 
 long long Fields::integer(int i, long long least, long long most) const {
-  const auto value = to_integer((*this)[i]);
+  // Plain digits are nearly all that a large deck holds, and need no more than this.
+  const std::string_view text = (*this)[i];
+  long long plain = 0;
+  bool is_plain = !text.empty() && text.size() < 16;
+  for (std::size_t at = 0; is_plain && at < text.size(); ++at) {
+    is_plain = text[at] >= '0' && text[at] <= '9';
+    plain = 10 * plain + (text[at] - '0');
+  }
+  const auto value = is_plain ? plain : to_integer(text);
   if (!value || *value < least || *value > most)
     fail("field ", i + 1, " is ", quote((*this)[i]), ". It must be a whole number from ", least,
          " to ", most, '.');
@@ -162,8 +174,9 @@ void KeywordFile::read(const std::string &path, const Place &asked, IncludeChain
 
     const int number = text.line_number();
     line = text.line();
-    const bool is_directive = starts_with(content, "**") && starts_with(lower(content), directive);
-    if (content.empty() || (starts_with(content, "**") && !is_directive))
+    const bool is_comment = content.size() > 1 && content[0] == '*' && content[1] == '*';
+    const bool is_directive = is_comment && starts_with(lower(content), directive);
+    if (content.empty() || (is_comment && !is_directive))
       continue;
     fingerprint = mix_bytes(fingerprint, content.data(), content.size());
     if (content[0] != '*') {

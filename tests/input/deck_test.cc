@@ -122,17 +122,17 @@ TEST(Deck, AReferenceNodeDrivesAFaceOrAPeriodicCell) {
 
 TEST(Deck, WhatOtherProgramsWriteIsUnderstood) {
   const std::string pull = step("*Cload\nbar_z1, 3, 0.25\n");
-  for (const std::string &text :
-       {replace_all(bar, "1000., 0.", "1000,0.0,293") + pull,
-        bar + "*Material, name=spare\n*Elastic\n1., 0.\n*Plastic\n1., 0.\n" + pull,
-        bar + "*Initial Conditions, type=TEMPERATURE\nbar_z0, 20.\n" + pull,
-        bar + "*Node, nset=reference\n99, 5., 5., 5.\n*Boundary\nreference, ENCASTRE\n" +
-            step("*Cload\nbar_z1, 3, 0.25\n*Node Print, nset=reference\n"),
-        bar + "*Nset, nset=tip,\nbar_z1\n" + step("*Cload,\ntip, 3, 0.25\n"),
-        bar +
-            "*Element, type=CPS4, elset=end\n90, 17, 18, 20, 19\n*Element, type=T3D2\n91, 1, 2\n" +
-            step("*Dsload\nend, P, -1.\n"),
-        "*System\n1., 2., 3., 1., 5., 3.\n" + bar + "*System\n" + pull})
+  const std::vector<std::string> decks{
+      replace_all(bar, "1000., 0.", "1000,0.0,293") + pull,
+      bar + "*Material, name=spare\n*Elastic\n1., 0.\n*Plastic\n1., 0.\n" + pull,
+      bar + "*Initial Conditions, type=TEMPERATURE\nbar_z0, 20.\n" + pull,
+      bar + "*Node, nset=reference\n99, 5., 5., 5.\n*Boundary\nreference, ENCASTRE\n" +
+          step("*Cload\nbar_z1, 3, 0.25\n*Node Print, nset=reference\n"),
+      bar + "*Nset, nset=tip,\nbar_z1\n" + step("*Cload,\ntip, 3, 0.25\n"),
+      bar + "*Element, type=CPS4, elset=end\n90, 17, 18, 20, 19\n*Element, type=T3D2\n91, 1, 2\n" +
+          step("*Dsload\nend, P, -1.\n"),
+      "*System\n1., 2., 3., 1., 5., 3.\n" + bar + "*System\n" + pull};
+  for (const std::string &text : decks)
     expect_rises(run_deck(text), {1});
   // These axes turn the bar's z into x.
   const Outcome turned = run_deck("*System\n0., 0., 0., 0., 1., 0.\n0., 0., 1.\n" + bar +

@@ -1,0 +1,70 @@
+#include "cell_stresses.h"
+
+#include <starcell/element/cell_field.h>
+
+namespace starcell {
+namespace {
+
+/// Tables are kept while the matrices have no more entries than this. They take twice as many.
+constexpr std::size_t most_entries = 8'000'000;
+
+/// Row j has the nodal stresses for a unit value of unknown j.
+Dense stress_table(const CellField &field, int unknowns) {
+  Dense result(unknowns, 2 * unknowns);
+  for (int j = 0; j < unknowns; ++j) {
+    Vector u(unknowns);
+    u[j] = 1;
+    double *row = &result(j, 0);
+    for (const Voigt &stress : field.nodal_stress(u))
+      row = std::copy(stress.begin(), stress.end(), row);
+  }
+  return result;
+}
+
+/// Displacements count from the first node's, so that a large translation costs no digits.
+std::vector<Voigt> look_up(const Dense &table, const Vector &u) {
+  const int n = isize(u);
+  std::vector<Voigt> stress(n / 3);
+  with_simd(best_simd(), [&](auto) {
+    auto *__restrict sum = reinterpret_cast<double *>(stress.data());
+    for (int j = 3; j < n; ++j)
+      for (int i = 0; i < 2 * n; ++i)
+        sum[i] += (u[j] - u[j % 3]) * table(j, i);
+  });
+  return stress;
+}
+
+} // namespace
+
+void CellStresses::for_each(const Vector &u,
+                            const std::function<void(int, Span<const Voigt>)> &visit) const {
+  const Mesh &mesh = matrices_.mesh();
+  const Ragged<int> of_kind = sort_into_rows<int>(matrices_.kinds(), [&](const auto &put) {
+    for (int c = 0; c < isize(mesh.cells); ++c)
+      put(matrices_.kind(c), c);
+  });
+  tables_.resize(matrices_.entries() <= most_entries ? matrices_.kinds() : 0);
+  passes_ += tables_.empty() && passes_ > 0 ? 0 : 1;
+  for (int kind = 0; kind < matrices_.kinds(); ++kind) {
+    const int first = of_kind[kind][0], n = 3 * isize(mesh.cell_nodes[first]);
+    Dense passing, &table = tables_.empty() ? passing : tables_[kind];
+    std::optional<CellField> field;
+    if (table.empty()) {
+      field.emplace(mesh.shape(first), matrices_.elasticity(first),
+                    matrices_.values<double>() + matrices_.stiffness_at(first));
+      // A table costs as much as n cells, and setting up the field about as much as 8.
+      if (Key{passes_} * (isize(of_kind[kind]) + 8) > n + 8)
+        table = stress_table(*field, n);
+    }
+    for (const int c : of_kind[kind]) {
+      const Vector own = mesh.cell_values(c, u);
+      std::vector<Voigt> stress =
+          table.empty() && field ? field->nodal_stress(own) : look_up(table, own);
+      for (Voigt &value : stress)
+        value *= matrices_.modulus(c) / mesh.cells[c].scale;
+      visit(c, stress);
+    }
+  }
+}
+
+} // namespace starcell
