@@ -33,6 +33,8 @@ Settings grip(const std::string &step, double x, double z) {
           cat("Step ", step, "/Support grip/Displacement=", x, "; 0; ", z)};
 }
 
+// On 4 x 4 cells uniform softening is a saddle, since a chequered opening costs the bulk less than
+// the layer gains. The closed form needs cells on which it is stable.
 TEST(Cohesion, SoftensBreaksClosesAndSlidesInAnyUnitsAndWithAnySolver) {
   for (const auto &[length, stress, method] :
        {std::tuple{1.0, 1.0, "direct"}, {1e-3, 1e6, "direct"}, {1e-3, 1e6, "multigrid"}}) {
@@ -40,7 +42,7 @@ TEST(Cohesion, SoftensBreaksClosesAndSlidesInAnyUnitsAndWithAnySolver) {
         run_job(model_of(layers(length, stress) + grip("a", 0, 0.008 * length) +
                          grip("b", 0, 0.02 * length) + grip("c", 0, -0.01 * length) +
                          grip("d", 0.05 * length, -0.01 * length)),
-                {cat("Solver/Method=", method)});
+                {cat("Solver/Method=", method), "Mesh/Cells=8, 8, 2"});
     const auto force = [&, unit = stress * length * length](int step) {
       return named(outcome.steps[step].last.reactions, "grip") / unit;
     };
