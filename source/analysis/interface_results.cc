@@ -7,6 +7,11 @@ double opening_of(const InterfacePoint &point, const PointState &state) {
   return point.gap + dot(state.separation, point.normal);
 }
 
+/// The pressure, unless it is so small beside the bulk's stiffness that round-off decides its sign.
+double pressure_of(const InterfacePoint &point, const PointState &state) {
+  return state.pressure > 1e-14 * point.penalty * std::sqrt(point.area) ? state.pressure : 0;
+}
+
 double state_code(const Interface &interface, const PointState &state) {
   if (interface.law && state.cohesive.damage < 1)
     return state.cohesive.damage > 0 ? 1 : 0;
@@ -25,11 +30,11 @@ Named<InterfaceResult> interface_results(const Structure &structure) {
     const InterfacePoint &point = points[p];
     const PointState &state = structure.interfaces.states()[p];
     const Interface &interface = interfaces[point.interface];
-    const double opening = opening_of(point, state);
+    const double opening = opening_of(point, state), pressure = pressure_of(point, state);
     const Tuple<double, 4> shares{1, state.cohesive.damage >= 1 ? 1.0 : 0.0,
-                                  state.pressure > 0 ? 1.0 : 0.0, state.pressure};
+                                  pressure > 0 ? 1.0 : 0.0, pressure};
     // Where the meshes do not match, the gap beside the contact is no opening.
-    const Tuple<double, 4> values{state.pressure,
+    const Tuple<double, 4> values{pressure,
                                   structure.mesh.seams[point.interface].matching ? opening : 0,
                                   interface.hard_contact ? -opening : 0, norm(state.slip)};
     for (int k = 0; k < 4; ++k) {

@@ -109,6 +109,8 @@ def test_format_1_resumes_unless_it_is_damaged_or_of_another_model(starcell):
         assert "damaged" in log and file.name in log
         file.write_bytes(sound)
     starcell.run(*COHESIVE, "--resume")
+    # The sides end touching with no force, which round-off must not turn into contact.
+    assert starcell.history()[-1]["glue.contact_area"] == 0
     # Unloading from 2 mm, with the damage that the checkpoint holds.
     assert [row["grip.fz"] for row in starcell.history()[12:15]] == approx([408.7, 272.5, 136.2],
                                                                            abs=0.1)
