@@ -2,6 +2,8 @@
 
 #include "structure.h"
 
+#include <starcell/solver/constraints.h>
+
 /// Results that are derived from a state. Every function is collective.
 namespace starcell {
 
@@ -28,7 +30,12 @@ Frame make_frame(const Structure &structure, const Vector &u, Frame::Kind kind, 
 /// Fills in the extremes of displacement and stress, and warns if the strains are not small.
 void summarise(const Frame &frame, StepResult &result, Log &log);
 
-Named<InterfaceResult> interface_results(const Structure &structure);
+/// For each interface: the force on its first side if it is a tie, and otherwise zero. `forces` are
+/// what the displacements `u` leave for the supports and the ties to take.
+std::vector<Vec3> tie_forces(const Structure &structure, const Constraints &constraints,
+                             const Vector &u, const Vector &forces);
+Named<InterfaceResult> interface_results(const Structure &structure,
+                                         const std::vector<Vec3> &tie_forces);
 std::vector<std::vector<InterfaceNode>> interface_fields(const Structure &structure);
 
 } // namespace starcell

@@ -7,9 +7,19 @@ double opening_of(const InterfacePoint &point, const PointState &state) {
   return point.gap + dot(state.separation, point.normal);
 }
 
-/// The pressure, unless it is so small beside the bulk's stiffness that round-off decides its sign.
-double pressure_of(const InterfacePoint &point, const PointState &state) {
-  return state.pressure > 1e-14 * point.penalty * std::sqrt(point.area) ? state.pressure : 0;
+Vec3 first_side_traction(const Mesh &mesh, const InterfacePoint &point, const PointState &state) {
+  return (mesh.seams[point.interface].is_swapped ? -1 : 1) * state.traction(point.normal);
+}
+
+void include(InterfaceResult &total, const InterfaceResult &part) {
+  using Result = InterfaceResult;
+  for (const auto sum :
+       {&Result::area, &Result::failed_area, &Result::contact_area, &Result::mean_pressure})
+    total.*sum += part.*sum;
+  for (const auto peak :
+       {&Result::max_pressure, &Result::max_opening, &Result::max_penetration, &Result::max_slip})
+    total.*peak = std::max(total.*peak, part.*peak);
+  total.force += part.force;
 }
 
 double state_code(const Interface &interface, const PointState &state) {
@@ -20,37 +30,58 @@ double state_code(const Interface &interface, const PointState &state) {
                                                                               : 4;
 }
 
+/// The mean of a node's points by area. Its state is that of the largest.
+struct NodeSum {
+  InterfaceNode mean;
+  double area = 0, largest = 0;
+
+  void add(double weight, const InterfaceNode &value) {
+    const double share = weight / (area += weight);
+    mean.traction += share * (value.traction - mean.traction);
+    for (const auto field : {&InterfaceNode::opening, &InterfaceNode::slip, &InterfaceNode::damage,
+                             &InterfaceNode::pressure})
+      mean.*field += share * (value.*field - mean.*field);
+    mean.state = weight > largest ? value.state : mean.state;
+    largest = std::max(largest, weight);
+  }
+};
+
 } // namespace
 
-Named<InterfaceResult> interface_results(const Structure &structure) {
+Named<InterfaceResult> interface_results(const Structure &structure,
+                                         const std::vector<Vec3> &tie_forces) {
   const std::vector<Interface> &interfaces = structure.model.interfaces;
   const std::vector<InterfacePoint> &points = structure.interfaces.points();
-  std::vector<double> sums(4 * interfaces.size()), peaks(sums.size());
+  // The mean pressure holds the sum of the pressures' forces until all are in.
+  std::vector<InterfaceResult> own(interfaces.size());
   for (int p = 0; p < isize(points); ++p) {
     const InterfacePoint &point = points[p];
     const PointState &state = structure.interfaces.states()[p];
-    const Interface &interface = interfaces[point.interface];
-    const double opening = opening_of(point, state), pressure = pressure_of(point, state);
-    const Tuple<double, 4> shares{1, state.cohesive.damage >= 1 ? 1.0 : 0.0,
-                                  pressure > 0 ? 1.0 : 0.0, pressure};
+    const double opening = opening_of(point, state),
+                 pressure = is_pressed(point, state) ? state.pressure : 0;
+    InterfaceResult part;
+    part.area = point.is_on_edge && pressure == 0 ? 0 : point.area;
+    part.failed_area = state.cohesive.damage >= 1 ? point.area : 0;
+    part.contact_area = pressure > 0 ? point.area : 0;
+    part.mean_pressure = point.area * pressure;
+    part.max_pressure = pressure;
     // Where the meshes do not match, the gap beside the contact is no opening.
-    const Tuple<double, 4> values{pressure,
-                                  structure.mesh.seams[point.interface].matching ? opening : 0,
-                                  interface.hard_contact ? -opening : 0, norm(state.slip)};
-    for (int k = 0; k < 4; ++k) {
-      sums[4 * point.interface + k] += point.area * shares[k];
-      peaks[4 * point.interface + k] = std::max(peaks[4 * point.interface + k], values[k]);
-    }
+    part.max_opening = structure.mesh.seams[point.interface].matching ? opening : 0;
+    part.max_penetration = interfaces[point.interface].hard_contact ? -opening : 0;
+    part.max_slip = norm(state.slip);
+    part.force = point.area * first_side_traction(structure.mesh, point, state);
+    include(own[point.interface], part);
   }
-  structure.comm().reduce(sums, Communicator::Operation::sum);
-  structure.comm().reduce(peaks, Communicator::Operation::max);
+  const std::vector<InterfaceResult> all = structure.comm().all_gather(own);
   Named<InterfaceResult> results;
   for (int i = 0; i < isize(interfaces); ++i) {
-    const double *sum = &sums[4 * i], *peak = &peaks[4 * i];
-    results.emplace_back(interfaces[i].name,
-                         InterfaceResult{sum[0] + structure.ties.area(i), sum[1], sum[2],
-                                         sum[2] > 0 ? sum[3] / sum[2] : 0, peak[0], peak[1],
-                                         peak[2], peak[3]});
+    InterfaceResult total;
+    total.area = structure.ties.area(i);
+    total.force = tie_forces[i];
+    for (std::size_t part = i; part < all.size(); part += interfaces.size())
+      include(total, all[part]);
+    total.mean_pressure = total.contact_area > 0 ? total.mean_pressure / total.contact_area : 0;
+    results.emplace_back(interfaces[i].name, total);
   }
   return results;
 }
@@ -63,32 +94,21 @@ std::vector<std::vector<InterfaceNode>> interface_fields(const Structure &struct
     const Interface &interface = structure.model.interfaces[i];
     if (interface.type == Interface::Type::tie)
       continue;
-    // The area, then the fields times the area; the state is that of the largest point.
-    std::vector<Tuple<float, 10>> sums(mesh.nodes.size());
-    for (int p = 0; p < isize(points); ++p) {
-      if (points[p].interface != i)
-        continue;
-      const PointState &s = structure.interfaces.states()[p];
-      const Vec3 t = s.traction(points[p].normal);
-      const std::array<double, 8> values{
-          1,         t[0], t[1], t[2], opening_of(points[p], s), norm(s.slip), s.cohesive.damage,
-          s.pressure};
-      Tuple<float, 10> &sum = sums[points[p].node];
-      for (int k = 0; k < 8; ++k)
-        sum[k] += static_cast<float>(points[p].area * values[k]);
-      if (points[p].area > sum[8]) {
-        sum[8] = static_cast<float>(points[p].area);
-        sum[9] = static_cast<float>(state_code(interface, s));
+    std::vector<NodeSum> sums(mesh.nodes.size());
+    for (int p = 0; p < isize(points); ++p)
+      if (const InterfacePoint &point = points[p]; point.interface == i) {
+        const PointState &state = structure.interfaces.states()[p];
+        // Edge points that touch nothing would only dilute the node's values.
+        if (!point.is_on_edge || state.pressure > 0)
+          sums[point.node].add(point.area,
+                               {first_side_traction(mesh, point, state), opening_of(point, state),
+                                norm(state.slip), state.cohesive.damage, state.pressure,
+                                state_code(interface, state)});
       }
-    }
     mesh.halo.update(sums.data());
     for (const FaceRef face : mesh.seams[i].faces)
-      for (const int node : mesh.face_nodes(face)) {
-        const Tuple<float, 10> &s = sums[node];
-        fields[i].push_back(s[0] > 0 ? InterfaceNode{Vec3{s[1], s[2], s[3]} / s[0], s[4] / s[0],
-                                                     s[5] / s[0], s[6] / s[0], s[7] / s[0], s[9]}
-                                     : InterfaceNode{});
-      }
+      for (const int node : mesh.face_nodes(face))
+        fields[i].push_back(sums[node].mean);
   }
   return fields;
 }

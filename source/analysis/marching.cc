@@ -7,9 +7,8 @@
 namespace starcell {
 namespace {
 
-/// An increment is cut for accuracy down to this share of the largest one. What remains then is a
-/// jump that no increment resolves.
-constexpr double finest_for_accuracy = 1.0 / 64;
+/// A static increment is cut for accuracy down to this share of the step.
+constexpr double finest_for_accuracy = 1e-5;
 /// It is cut for lack of convergence down to this share of the step.
 constexpr double finest = 1e-6;
 constexpr int default_frames = 20;
@@ -52,7 +51,7 @@ std::optional<std::string> march(Stepper &stepper, Structure &structure, State &
   const Step &step = structure.model.steps[progress.step];
   const double shortest =
       (step.type == Step::Type::transient ? 1e-3 * step.first_increment
-                                          : finest_for_accuracy * step.largest_increment);
+                                          : finest_for_accuracy * step.duration);
   // An increment is reported once another follows it.
   for (bool reported = true; progress.step_time < step.duration;) {
     if (!std::exchange(reported, true)) {
@@ -62,15 +61,14 @@ std::optional<std::string> march(Stepper &stepper, Structure &structure, State &
       if (!step.perturbation)
         observer.pause([&] { return take_snapshot(structure, state); });
     }
-    stepper.follow_sliding();
     const double left = step.duration - progress.step_time,
                  increment =
                      left < 1.0001 * progress.next_increment ? left : progress.next_increment;
-    Stepper::Trial trial =
-        stepper.attempt(increment == left ? step.duration : progress.step_time + increment);
-    const bool rejected =
-        !trial.newton.converged || (trial.error > 1 && !step.fixed_increments &&
-                                    increment > 1.01 * std::min(shortest, step.first_increment));
+    const bool may_shorten =
+        !step.fixed_increments && increment > 1.01 * std::min(shortest, step.first_increment);
+    Stepper::Trial trial = stepper.attempt(
+        increment == left ? step.duration : progress.step_time + increment, may_shorten);
+    const bool rejected = !trial.newton.converged || (trial.error > 1 && may_shorten);
     progress.next_increment = std::clamp(
         next_increment(step, increment, trial, rejected),
         trial.newton.converged ? std::min(shortest, 2 * increment) : 0, step.largest_increment);
@@ -78,37 +76,23 @@ std::optional<std::string> march(Stepper &stepper, Structure &structure, State &
       structure.log.say("  time ", trial.time, ": ", trial.newton.iterations, " iterations",
                         !trial.newton.converged ? ", no convergence"
                         : rejected              ? ", too long an increment"
+                        : trial.is_jump         ? ", a crack jumps"
                                                 : "");
     else
       structure.log.progress("step " + step.name, trial.time / step.duration);
     if (!trial.newton.converged &&
-        increment < std::min(finest * step.duration, 1e-3 * step.first_increment))
+        increment < std::min(finest * step.duration, 1e-3 * step.first_increment)) {
+      stepper.abandon();
       return cat("step ", quote(step.name), " cannot go beyond time ", progress.step_time, " of ",
                  step.duration, ". The residual stays at ", trial.newton.residual,
                  " of the forces, and is largest at ", trial.newton.worst_position,
                  ". If a force exceeds what the interfaces can carry, prescribe a displacement "
                  "instead; otherwise raise Solver/Most Newton iterations.");
+    }
     if (rejected)
       continue;
     stepper.accept(std::move(trial));
     reported = false;
-  }
-  // What came into contact during the last increment must not be left inside the other body.
-  for (int searches = 0;
-       step.type == Step::Type::static_ && structure.interfaces.has_missed_contact(state.u);
-       ++searches) {
-    if (searches == 5) {
-      structure.log.warn("at the end of step ", quote(step.name),
-                         " the sides of a contact still overlap in places. Use more increments.");
-      break;
-    }
-    stepper.follow_sliding();
-    Stepper::Trial trial = stepper.attempt(step.duration);
-    if (!trial.newton.converged)
-      return cat("step ", quote(step.name),
-                 " finds no equilibrium after its last contact search; the residual is largest at ",
-                 trial.newton.worst_position, ". Use more increments.");
-    stepper.accept(std::move(trial));
   }
   return std::nullopt;
 }

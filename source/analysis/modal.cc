@@ -11,6 +11,36 @@ namespace starcell {
 
 namespace {
 
+/// A shut contact is a spring this many times as stiff as its nodes. That lowers a frequency by
+/// less than its inverse. Iterative solvers could not bear the larger one.
+constexpr double direct_rigidity = 1e4, iterative_rigidity = 100;
+
+/// Warns of contacts whose state a vibration would change. Returns whether a piece may be loose,
+/// because a contact or a broken layer is all that joins it.
+bool review_interfaces(const Structure &structure, const Step &step) {
+  const Interfaces &interfaces = structure.interfaces;
+  const std::vector<Interface> &declared = structure.model.interfaces;
+  std::vector<double> touching(declared.size()), pressed(declared.size());
+  bool is_broken = false;
+  for (int p = 0; p < isize(interfaces.points()); ++p) {
+    const InterfacePoint &point = interfaces.points()[p];
+    touching[point.interface] += interfaces.merely_touches(p) ? point.area : 0;
+    pressed[point.interface] += is_pressed(point, interfaces.states()[p]) ? point.area : 0;
+    is_broken = is_broken || interfaces.states()[p].cohesive.damage == 1;
+  }
+  structure.comm().reduce(touching, Communicator::Operation::sum);
+  structure.comm().reduce(pressed, Communicator::Operation::sum);
+  for (int i = 0; i < isize(declared); ++i) {
+    if (touching[i] > 0.1 * pressed[i])
+      structure.log.warn(
+          "in step ", quote(step.name), " the sides of contact ", quote(declared[i].name),
+          " touch with no pressure. The modes take them as shut, but a vibration would "
+          "open them. Press them together in a static step before, or make it a tie.");
+    is_broken = is_broken || declared[i].type == Interface::Type::contact;
+  }
+  return structure.comm().any(is_broken);
+}
+
 double frequency_of(const Mode &mode) {
   return std::sqrt(std::max(mode.eigenvalue, 0.0)) / (2 * pi);
 }
@@ -45,11 +75,17 @@ StepResult modal_step(Structure &structure, int number, Observer &observer) {
   const Step &step = structure.model.steps[number];
   const StepConditions conditions(structure, number);
   const SolverSettings::Method method = choose_method(structure.mesh, structure.model, step);
-  const std::vector<Mat3> springs = structure.interfaces.secant_springs();
+  const std::vector<Mat3> springs =
+      structure.model.is_nonlinear()
+          ? structure.interfaces.vibration_springs(
+                structure.stiffness.diagonal(),
+                method == SolverSettings::Method::direct ? direct_rigidity : iterative_rigidity)
+          : std::vector<Mat3>();
+  const bool may_be_loose = review_interfaces(structure, step);
   StepResult result{method_name(method)};
   const std::vector<Mode> modes =
       modes_in_band({structure.matrices, structure.model, structure.interfaces.links(), springs,
-                     conditions.constraints(), conditions.is_free()},
+                     conditions.constraints(), conditions.is_free() || may_be_loose},
                     step, method, structure.log, result.linear_iterations);
   const CellOperator mass = CellOperator::mass(structure.matrices, structure.model);
   structure.log.say(fmt::format("  {:>4} {:>13} {:>13}   effective mass in x, y, z", "mode",

@@ -18,6 +18,10 @@ public:
         state_(structure_->zeros()) {}
 
   void run(const Snapshot *resumed) {
+    for (int i = 0; i < isize(mesh_->seams); ++i)
+      if (const Interface &interface = context_.model.interfaces[i]; mesh_->seams[i].is_swapped)
+        context_.log.say("Interface ", interface.name, ": its pressures are found on ",
+                         interface.between[1], ", whose faces are far finer");
     if (resumed != nullptr)
       restore(*resumed, *structure_, state_);
     for (bool goes_on = resumed != nullptr; state_.progress.step < isize(context_.model.steps);
@@ -57,7 +61,9 @@ private:
     result.increments = state_.progress.increment;
     result.newton_iterations = state_.progress.newton_iterations;
     result.linear_iterations = state_.progress.linear_iterations;
+    const Imbalance imbalance = stepper_->imbalance();
     stepper_.reset();
+    result.checks = run_checks(*structure_, state_, imbalance);
     Frame frame = current_frame(*structure_, state_);
     frame.ends_step = true;
     summarise(frame, result, context_.log);
@@ -79,13 +85,13 @@ private:
       log.say("  reaction at ", result.last.reactions[i].first, ": ",
               result.last.reactions[i].second);
     structure_->interfaces.check_small_sliding(log);
-    const Energies &energies = result.last.energies;
-    if (step.type == Step::Type::static_ && energies.damage > 0 &&
-        std::abs(energies.unbalanced()) > 0.01 * std::abs(energies.external_work))
-      log.warn("in step ", quote(step.name), " the energies leave ",
-               std::round(1000 * energies.unbalanced() / energies.external_work) / 10,
-               " % of the work unexplained. Cracks jump, which sets energy free, or the increments "
-               "are too long.");
+    if (const Energies &energies = result.last.energies; energies.released > 0)
+      log.say("  cracks have jumped, and have set ",
+              std::round(1000 * energies.released / state_.progress.balance.peak_energy) / 10,
+              " % of the work free");
+    for (const Check &check : result.checks)
+      if (!check.passed())
+        log.warn("in step ", quote(step.name), ' ', check.message);
   }
 
   std::optional<std::string> adapt(const Adaptivity &adaptivity, const Step &step,
@@ -116,10 +122,12 @@ private:
         return std::nullopt;
       }
       Stepper::Trial trial = stepper_->attempt(step.duration);
-      if (!trial.newton.converged)
+      if (!trial.newton.converged) {
+        stepper_->abandon();
         return cat("step ", quote(step.name), " finds no equilibrium on the mesh of cycle ",
                    cycles.size() + 1, "; the residual is largest at ", trial.newton.worst_position,
                    ". Raise Solver/Most Newton iterations.");
+      }
       stepper_->accept(std::move(trial));
     }
   }

@@ -3,13 +3,27 @@
 #include "fields.h"
 
 namespace starcell {
+namespace {
+
+/// An increment is solved again with new pairs when pressed points have moved this many faces since
+/// they were paired. The last one of a step asks for more, so that its answer does not depend on
+/// the increments.
+constexpr double longest_drift = 0.75, longest_final_drift = 0.25;
+constexpr int most_pairings = 8;
+/// The HHT method remembers an impact in its accelerations for about so many increments.
+constexpr int increments_after_impact = 3;
+/// Further digits are cheap enough at the end of a step of a model with fewer nodes than the first
+/// number, and always below the second.
+constexpr Key small_model_nodes = 20000, tiny_model_nodes = 500;
+
+} // namespace
 
 Stepper::Stepper(Structure &structure, State &state)
     : structure_(structure), state_(state), step_(structure.model.steps[state.progress.step]),
       conditions_(structure, state.progress.step),
       method_(choose_method(structure.mesh, structure.model, step_)),
       is_nonlinear_(structure.model.is_nonlinear()), beta_(square(1 - step_.alpha) / 4),
-      gamma_(0.5 - step_.alpha) {
+      gamma_(0.5 - step_.alpha), tie_forces_(structure.model.interfaces.size()) {
   const Model &model = structure.model;
   if (!is_transient())
     return;
@@ -26,6 +40,7 @@ void Stepper::begin() {
   progress.increment = progress.newton_iterations = progress.linear_iterations = 0;
   progress.step_time = progress.last_increment = 0;
   progress.next_increment = step_.first_increment;
+  progress.balance = {progress.energies.unbalanced(), progress.balance.peak_energy};
   state_.start = state_.u;
   state_.released = state_.reaction;
   conditions_.constraints().zero_eliminated(state_.released.data());
@@ -35,40 +50,33 @@ void Stepper::begin() {
   progress.energies.kinetic = 0;
 }
 
-void Stepper::prepare_solver(double increment) {
-  if (solver_ && (!is_transient() || std::abs(increment / solver_increment_ - 1) < 1e-9))
-    return;
-  solver_.reset();
-  solver_increment_ = increment;
+LinearSolver &Stepper::solver_for(const Trial &trial) {
+  System &system = trial.is_impact ? impact_ : ordinary_;
+  const double dt = increment_of(trial);
+  if (system.solver && (!is_transient() || std::abs(dt / system.increment - 1) < 1e-9))
+    return *system.solver;
+  system.solver.reset();
+  system.increment = dt;
   if (is_transient())
-    effective_ = std::make_unique<CellOperator>(
-        structure_.matrices, structure_.model, [&](const Material &m) {
-          const double rate = gamma_ / (beta_ * increment);
-          return CellOperator::Weights{
-              1 + rate * m.stiffness_damping,
-              m.density *
-                  (1 / (beta_ * square(increment) * (1 + step_.alpha)) + rate * m.mass_damping)};
-        });
-  const CellOperator &cells = is_transient() ? *effective_ : structure_.stiffness;
+    system.effective = std::make_unique<CellOperator>(effective_operator(trial.is_impact, dt));
+  const CellOperator &cells = is_transient() ? *system.effective : structure_.stiffness;
   if (is_nonlinear_)
     structure_.interfaces.set_penalties(cells.diagonal());
-  solver_ = std::make_unique<LinearSolver>(cells, structure_.interfaces.links(),
-                                           conditions_.constraints(), structure_.model, method_,
-                                           structure_.log);
+  system.solver = std::make_unique<LinearSolver>(cells, structure_.interfaces.links(),
+                                                 conditions_.constraints(), structure_.model,
+                                                 method_, structure_.log);
+  return *system.solver;
 }
 
-void Stepper::follow_sliding() {
-  if (!structure_.interfaces.needs_search(state_.u))
-    return;
-  const Log::Phase phase(structure_.log, "contact search");
-  solver_.reset();
-  structure_.interfaces.search(state_.u);
+void Stepper::drop_solvers() {
+  ordinary_.solver.reset();
+  impact_.solver.reset();
 }
 
-// The first guess repeats the last increment, as far as the supports and loads do.
-void Stepper::solve(const Vector &right, Trial &trial) {
+// The predictor repeats the last increment, as far as the supports and loads do.
+Stepper::Prediction Stepper::predict(Trial &trial) const {
   const Communicator &comm = structure_.comm();
-  Progress &progress = state_.progress;
+  const Progress &progress = state_.progress;
   Vector prescribed = trial.u = state_.u;
   conditions_.prescribe(state_, trial.time, prescribed);
   double repeat = 0;
@@ -77,7 +85,7 @@ void Stepper::solve(const Vector &right, Trial &trial) {
     conditions_.constraints().zero_eliminated(held_change.data());
     held_change = difference(state_.change, held_change);
     const double size = dot(comm, held_change, held_change),
-                 ratio = (trial.time - progress.step_time) / progress.last_increment;
+                 ratio = increment_of(trial) / progress.last_increment;
     const double share = size > 0 && !is_transient()
                              ? dot(comm, difference(prescribed, state_.u), held_change) / size
                              : 0;
@@ -87,83 +95,137 @@ void Stepper::solve(const Vector &right, Trial &trial) {
   Vector shift = structure_.zeros();
   for (std::size_t i = 0; i < shift.size(); ++i)
     shift[i] = conditions_.constraints().held()[i] != 0 ? prescribed[i] - trial.u[i] : 0;
+  const bool meets_supports =
+      largest_entry(comm, shift) <= 1e-3 * largest_entry(comm, difference(prescribed, state_.u));
+  return {repeat, std::move(shift), meets_supports};
+}
 
-  const int iterations = solver_->iterations();
+void Stepper::solve(const Vector &right, const Vector *guess, Trial &trial) {
+  const Communicator &comm = structure_.comm();
+  Progress &progress = state_.progress;
+  Interfaces &interfaces = structure_.interfaces;
+  LinearSolver &solver = solver_for(trial);
+  const int iterations = solver.iterations();
+  const Prediction prediction = predict(trial);
   if (is_nonlinear_) {
-    structure_.interfaces.begin_increment(repeat);
-    if (largest_entry(comm, shift) > 1e-3 * largest_entry(comm, difference(prescribed, state_.u)))
-      follow_supports(*solver_, structure_.interfaces, state_.u, shift, trial.u);
+    interfaces.begin_increment(prediction.repeat);
+    if (guess != nullptr)
+      trial.u = *guess;
+    else if (!prediction.meets_supports)
+      follow_supports(solver, interfaces, state_.u, prediction.shift, trial.u);
     conditions_.prescribe(state_, trial.time, trial.u);
-    trial.newton = solve_nonlinear(*solver_, structure_.interfaces, right,
-                                   1e-3 * progress.peak_force, false, trial.u);
-    // Further digits are cheap enough at the end of a step of a small model, and always in a tiny
-    // one.
-    const bool is_cheap =
-        trial.newton.converged &&
-        structure_.mesh.halo.total() < (trial.time == step_.duration ? 20000 : 500);
-    if (is_cheap && !is_transient() && !step_.fixed_increments)
+    const double momentum =
+        is_transient() ? norm(comm, *mass_ * state_.v) / increment_of(trial) : 0;
+    NewtonGoal goal{trial.load, least_force_share * std::max(progress.peak_force, momentum)};
+    trial.newton = solve_nonlinear(solver, interfaces, right, goal, trial.u);
+    goal.polish = trial.newton.converged &&
+                  structure_.mesh.halo.total() <
+                      (trial.time == step_.duration ? small_model_nodes : tiny_model_nodes);
+    if (goal.polish && !is_transient() && !step_.fixed_increments)
       account(trial);
-    if (is_cheap && trial.error <= 1) {
+    if (goal.polish && trial.error <= 1) {
       const int first = trial.newton.iterations;
-      trial.newton = solve_nonlinear(*solver_, structure_.interfaces, right,
-                                     1e-3 * progress.peak_force, true, trial.u);
+      trial.newton = solve_nonlinear(solver, interfaces, right, goal, trial.u);
       trial.newton.iterations += first;
     }
   } else {
-    add_scaled(trial.u, 1, shift);
-    solver_->solve(right, trial.u);
+    add_scaled(trial.u, 1, prediction.shift);
+    // The solver's error is relative to its solution, which must not include the distance flown.
+    if (is_transient()) {
+      Vector moved = difference(trial.u, state_.u);
+      solver.solve(difference(right, *ordinary_.effective * state_.u), moved);
+      trial.u = combination(1, std::move(moved), 1, state_.u);
+    } else {
+      solver.solve(right, trial.u);
+    }
     trial.newton = {true, 1};
   }
   progress.newton_iterations += trial.newton.iterations;
-  progress.linear_iterations += solver_->iterations() - iterations;
+  progress.linear_iterations += solver.iterations() - iterations;
 }
 
-Stepper::Trial Stepper::attempt(double time) {
-  prepare_solver(time - state_.progress.step_time);
-  const double dt = solver_increment_, alpha = step_.alpha;
+Stepper::Trial Stepper::advance(double time, const Vector *guess) {
+  if (is_transient())
+    return integrate(time, guess);
   Trial trial{time};
-  Vector right = trial.load = conditions_.load(state_, time);
-  const double c0 = 1 / (beta_ * dt * dt), c1 = gamma_ / (beta_ * dt);
-  if (is_transient()) {
-    // Newmark's formulas are a = c0 u + (the rest) and v = c1 u + (the rest). These are the rests.
-    trial.a = combination(-c0, combination(1, state_.u, dt, state_.v), 1 - 0.5 / beta_, state_.a);
-    trial.v = combination(1, state_.v, dt, combination(1 - gamma_, state_.a, gamma_, trial.a));
-    Vector prescribed = structure_.zeros();
-    conditions_.prescribe(state_, time, prescribed);
-    prescribe_rates(time, trial.v, trial.a);
-    add_scaled(trial.a, -c0, prescribed);
-    add_scaled(trial.v, -c1, prescribed);
-    conditions_.constraints().distribute(trial.a.data());
-    conditions_.constraints().distribute(trial.v.data());
-    add_scaled(right, 1 / (1 + alpha), combination(-1, *mass_ * trial.a, alpha, state_.excess));
-    add_scaled(right, -1, damping_force(trial.v));
-  }
-  solve(right, trial);
-  if (!trial.newton.converged)
-    return trial;
-  if (is_transient()) {
-    add_scaled(trial.a, c0, trial.u);
-    add_scaled(trial.v, c1, trial.u);
-  }
-  account(trial);
+  trial.load = conditions_.load(state_, time);
+  solve(trial.load, guess, trial);
+  if (trial.newton.converged)
+    account(trial);
   return trial;
+}
+
+// The answer must agree with the pairs that it was found with. So the increment is solved again
+// while the sides meet where they were not paired, or end far from where they were.
+Stepper::Trial Stepper::attempt(double time, bool may_shorten) {
+  Interfaces &interfaces = structure_.interfaces;
+  const auto search = [&](const auto &work) {
+    const Log::Phase phase(structure_.log, "contact search");
+    drop_solvers();
+    work();
+  };
+  abandon();
+  if (interfaces.needs_search(state_.u))
+    search([&] { interfaces.search(state_.u); });
+  Trial trial = advance(time, nullptr);
+  bool reaches_far = false;
+  for (int pairings = 1; interfaces.is_searched() && !std::isnan(trial.newton.residual) &&
+                         !(may_shorten && trial.error > 1);
+       ++pairings) {
+    std::optional<Interfaces::Search> again;
+    {
+      const Log::Phase phase(structure_.log, "contact search");
+      again = interfaces.missed_contact(state_.u, trial.u);
+    }
+    const bool has_missed = again.has_value();
+    if (!has_missed && trial.newton.converged &&
+        (reaches_far || interfaces.drift(trial.u) >
+                            (time == step_.duration ? longest_final_drift : longest_drift)))
+      again = {trial.u};
+    if (!again)
+      break;
+    if (pairings == most_pairings) {
+      trial.newton.converged = false;
+      break;
+    }
+    reaches_far = again->more_reach > 0;
+    search([&] { interfaces.search_on_trial(*again, state_.u); });
+    const int iterations = trial.newton.iterations;
+    trial = advance(time, has_missed ? nullptr : &again->displacements);
+    trial.newton.iterations += iterations;
+  }
+  return trial;
+}
+
+void Stepper::abandon() {
+  if (!structure_.interfaces.has_trial_searches())
+    return;
+  drop_solvers();
+  structure_.interfaces.undo_trial_searches();
 }
 
 void Stepper::accept(Trial trial) {
   Progress &progress = state_.progress;
   if (is_nonlinear_)
     structure_.interfaces.commit(structure_.interfaces.links().separations(trial.u));
+  note_balance(trial);
   if (trial.time > progress.step_time) {
     ++progress.increment;
     progress.last_increment = trial.time - std::exchange(progress.step_time, trial.time);
-    state_.change = difference(trial.u, state_.u);
+    // A jump does not repeat itself.
+    state_.change = trial.is_jump ? structure_.zeros() : difference(trial.u, state_.u);
   }
   progress.energies = trial.energies;
-  progress.peak_force = std::max(progress.peak_force, trial.newton.force);
+  imbalance_ = trial.imbalance;
+  tie_forces_ = std::move(trial.tie_forces);
+  progress.peak_force = std::max({progress.peak_force, trial.newton.force, trial.imbalance.force});
   state_.u = std::move(trial.u);
   state_.load = std::move(trial.load);
   state_.reaction = std::move(trial.reaction);
   if (is_transient()) {
+    progress.impact_increments = trial.is_impact || trial.changes_contact
+                                     ? increments_after_impact
+                                     : std::max<std::int64_t>(progress.impact_increments - 1, 0);
     state_.v = std::move(trial.v);
     state_.a = std::move(trial.a);
     state_.excess = std::move(trial.excess);
@@ -181,7 +243,7 @@ Record Stepper::record() const {
           conditions_.by_support(state_.u, true),
           structure_.probes.read(state_.u, is_transient() ? &state_.v : nullptr,
                                  is_transient() ? &state_.a : nullptr),
-          interface_results(structure_),
+          interface_results(structure_, tie_forces_),
           progress.energies};
 }
 

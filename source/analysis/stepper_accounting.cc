@@ -2,11 +2,17 @@
 
 #include "stepper.h"
 
+#include "fields.h"
+
 namespace starcell {
 namespace {
 
 /// The share of the work so far by which one static increment may fail to balance.
 constexpr double energy_tolerance = 0.0015;
+/// Once such errors have added up to the first share, each may add only the second.
+constexpr double energy_budget = 0.005, strict_energy_tolerance = 0.0001;
+/// With error control, the share of the energy that one impact's increment may lose.
+constexpr double impact_tolerance = 0.001;
 
 /// How many face sizes a point in sliding contact may cover in one increment.
 constexpr double longest_slide = 0.5;
@@ -21,53 +27,144 @@ void Stepper::account(Trial &trial) const {
   const Energies &before = state_.progress.energies;
   Energies &after = trial.energies = before;
   after.strain = dot(comm, trial.u, bulk_force) / 2;
+  // The rule for impacts balances mean forces, and the others those at the end.
+  const double weight = trial.is_impact ? impact_weight() : 1;
   trial.excess = difference(bulk_force, trial.load);
+  if (trial.is_impact)
+    trial.excess = combination(weight, trial.excess, 1 - weight,
+                               difference(structure_.stiffness * state_.u, state_.load));
   Interfaces::Changes changes;
+  double internal_force = 0;
   if (is_nonlinear_) {
     const std::vector<Vec3> separations = interfaces.links().separations(trial.u);
-    add_scaled(trial.excess, 1, interfaces.links().nodal_forces(interfaces.forces(separations)));
-    changes = interfaces.changes(separations);
+    const Vector forces = interfaces.links().nodal_forces(interfaces.forces(separations));
+    add_scaled(trial.excess, 1, forces);
+    changes = interfaces.changes(separations, trial.is_impact ? 1 : 0.5);
+    internal_force = interface_force_share * norm(comm, forces);
   }
   if (damping_) {
-    add_scaled(trial.excess, 1, *damping_ * trial.v);
-    after.damping += dot(comm, moved, *damping_ * combination(0.5, trial.v, 0.5, state_.v));
+    const double end = trial.is_impact ? weight : 0.5;
+    add_scaled(trial.excess, 1, *damping_ * combination(weight, trial.v, 1 - weight, state_.v));
+    after.damping += dot(comm, moved, *damping_ * combination(end, trial.v, 1 - end, state_.v));
   }
-  if (is_transient())
+  Vector unbalanced = trial.excess;
+  if (is_transient()) {
     after.kinetic = dot(comm, trial.v, *mass_ * trial.v) / 2;
-  trial.reaction = conditions_.support_forces(
-      is_transient() ? combination(1, *mass_ * trial.a, 1, trial.excess) : trial.excess);
+    const Vector inertia = *mass_ * trial.a;
+    add_scaled(unbalanced, 1, inertia);
+    internal_force =
+        std::max({internal_force, norm(comm, inertia),
+                  least_force_share * norm(comm, *mass_ * trial.v) / increment_of(trial)});
+  }
+  trial.reaction = conditions_.support_forces(unbalanced);
+  trial.tie_forces = tie_forces(structure_, conditions_.constraints(), trial.u, unbalanced);
+  if (is_transient() && !trial.is_impact)
+    add_scaled(unbalanced, step_.alpha, difference(trial.excess, state_.excess));
+  trial.imbalance =
+      measure_imbalance(structure_.mesh, conditions_.constraints().reduced(std::move(unbalanced)),
+                        combination(1, trial.load, 1, trial.reaction),
+                        std::max(internal_force, least_force_share * state_.progress.peak_force));
+
   after.cohesive += changes.stored;
   after.damage += changes.damage;
   after.friction += changes.friction;
-  for (const Vector *force : {&trial.load, &trial.reaction, &state_.load, &state_.reaction})
-    after.external_work += dot(comm, moved, *force) / 2;
-  // In a static step a body crosses a gap under no force. In a transient one the impact is real.
-  after.external_work -= is_transient() ? 0 : changes.closing;
-  // A new mesh, or a new pairing, changes the energy without any work being done.
-  if (trial.time == state_.progress.step_time)
-    after.external_work -= after.unbalanced() - before.unbalanced();
-
+  const double load_weight = trial.is_impact ? weight : 0.5,
+               reaction_weight = trial.is_impact ? 1 : 0.5;
+  after.external_work += load_weight * dot(comm, moved, trial.load) +
+                         (1 - load_weight) * dot(comm, moved, state_.load) +
+                         reaction_weight * dot(comm, moved, trial.reaction) +
+                         (1 - reaction_weight) * dot(comm, moved, state_.reaction);
+  trial.worst_position = changes.worst_position;
+  trial.changes_contact = std::abs(changes.closing) > negligible_energy_share * energy_scale(after);
   trial.error = square(changes.slide / longest_slide);
-  // Under growing forces most of the step's work is still to come.
-  const double to_come = !is_transient() &&
-                                 norm(comm, trial.load) > 0.5 * norm(comm, trial.reaction) &&
-                                 norm(comm, trial.load) > norm(comm, state_.load)
-                             ? square(step_.duration / trial.time)
-                             : 1;
-  const double work = std::max({std::abs(after.external_work), std::abs(before.external_work),
-                                after.strain, std::min(to_come, 10.0) * after.strain});
-  if (is_transient())
-    trial.error = std::max(trial.error, half_increment_error(trial));
-  else if (changes.damage > 0)
+  if (!is_transient())
+    return balance_static_energies(changes, trial);
+  // Whoever made a fit did the work of forcing it. An impact, though, is real.
+  after.external_work -= changes.fitting;
+  if (step_.fixed_increments)
+    return;
+  trial.error = std::max(trial.error, half_increment_error(trial));
+  if (trial.changes_contact)
     trial.error = std::max(trial.error, std::abs(after.unbalanced() - before.unbalanced()) /
-                                            (energy_tolerance * work));
+                                            (impact_tolerance * energy_scale(after)));
+}
+
+double Stepper::energy_scale(const Energies &energies) const {
+  return std::max({state_.progress.balance.peak_energy, std::abs(energies.external_work),
+                   energies.strain + energies.kinetic + energies.cohesive});
+}
+
+// The trapezoidal rule misses the work of an increment by no more than half the change of the
+// forces times that of the displacements. Where the layers take more than that beyond what they
+// store and dissipate, a crack has jumped, and has set that energy free.
+void Stepper::balance_static_energies(const Interfaces::Changes &changes, Trial &trial) const {
+  const Communicator &comm = structure_.comm();
+  const Energies &before = state_.progress.energies;
+  Energies &after = trial.energies;
+  trial.is_jump = false;
+  // A new mesh changes the energy without any work being done.
+  if (trial.time == state_.progress.step_time) {
+    after.external_work -= after.unbalanced() - before.unbalanced();
+    return;
+  }
+  double uncertainty = 0;
+  if (changes.damage > 0) {
+    const Vector force_change = combination(1, difference(trial.load, state_.load), 1,
+                                            difference(trial.reaction, state_.reaction));
+    uncertainty = std::abs(dot(comm, difference(trial.u, state_.u), force_change)) / 2;
+    trial.is_jump = changes.surplus + changes.closing > uncertainty;
+  }
+  if (trial.is_jump)
+    after.released += changes.surplus + changes.closing;
+  else
+    after.external_work -= changes.closing; // A body crosses a gap under no force.
+  if (!(changes.damage > 0))
+    return;
+
+  // Under growing forces most of the step's work is still to come.
+  constexpr double most_to_come = 10;
+  const double to_come = norm(comm, trial.load) > 0.5 * norm(comm, trial.reaction) &&
+                                 norm(comm, trial.load) > norm(comm, state_.load)
+                             ? std::min(square(step_.duration / trial.time), most_to_come)
+                             : 1;
+  const double work = std::max(energy_scale(after), to_come * after.strain);
+  const double inherited = state_.progress.balance.inherited,
+               so_far = std::abs(after.unbalanced() - inherited);
+  const bool is_over_budget =
+      so_far > energy_budget * work && so_far > std::abs(before.unbalanced() - inherited);
+  trial.error =
+      std::max({trial.error, trial.is_jump ? uncertainty / (energy_tolerance * work) : 0,
+                std::abs(after.unbalanced() - before.unbalanced()) /
+                    ((is_over_budget ? strict_energy_tolerance : energy_tolerance) * work)});
+}
+
+void Stepper::note_balance(const Trial &trial) {
+  Progress &progress = state_.progress;
+  BalanceHistory &balance = progress.balance;
+  balance.peak_energy = energy_scale(trial.energies);
+  // A static step stops the motion that the step before it left, and that is no error.
+  if (!is_transient() && progress.increment == 0 && follows_transient_step()) {
+    balance.inherited = trial.energies.unbalanced();
+    return;
+  }
+  const double change = trial.energies.unbalanced() - progress.energies.unbalanced();
+  if (std::abs(change) > std::abs(balance.worst_change))
+    balance = {balance.inherited, balance.peak_energy, change, trial.time, trial.worst_position};
+}
+
+bool Stepper::follows_transient_step() const {
+  for (int step = state_.progress.step - 1; step >= 0; --step)
+    if (const Step &before = structure_.model.steps[step];
+        before.type != Step::Type::modal && !before.perturbation)
+      return before.type == Step::Type::transient;
+  return false;
 }
 
 // The residual halfway through the increment, less the mean of those at its ends.
 double Stepper::half_increment_error(const Trial &trial) const {
   if (step_.residual_force == 0 && step_.residual_share == 0)
     return 0;
-  const double dt = solver_increment_;
+  const double dt = increment_of(trial);
   const Vector bulge = combination(dt / 8, difference(state_.v, trial.v), 0, state_.v);
   Vector residual = combination(1, structure_.stiffness * bulge, dt / 8,
                                 damping_force(difference(state_.a, trial.a)));

@@ -55,7 +55,7 @@ void restore(const Snapshot &snapshot, Structure &structure, State &state) {
   for (const InterfacePoint &point : structure.interfaces.points())
     keys.push_back(point.key);
   structure.interfaces.set_states(
-      mesh.comm().look_up(snapshot.point_keys, snapshot.points, keys, {}));
+      mesh.comm().look_up(snapshot.point_keys, snapshot.points, keys, {}), state.u);
 }
 
 } // namespace starcell

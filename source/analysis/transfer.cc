@@ -101,7 +101,7 @@ void transfer_history(const Structure &from, Structure &to, const Vector &u) {
     state.separation = separations[point.link];
     state.friction -= dot(state.friction, point.normal) * point.normal;
   }
-  to.interfaces.set_states(std::move(states));
+  to.interfaces.set_states(std::move(states), u);
 }
 
 } // namespace

@@ -44,7 +44,8 @@ Section::Setting *Section::setting(const std::string &key) {
 
 Value Section::get(const std::string &key, const std::string &fallback, const std::string &help) {
   Setting *given = setting(key);
-  declared_.push_back({key, given != nullptr ? given->text : fallback, help});
+  const std::string &text = given != nullptr ? given->text : fallback;
+  declared_.push_back({key, text, help, !text.empty() && text == fallback});
   if (given == nullptr)
     return {key, fallback, place_, origin_};
   given->read = true;
@@ -59,7 +60,9 @@ Value Section::require(const std::string &key, const std::string &example,
         unknown(other, {key});
     refuse(cat(quote(key), " is missing. Add a line such as: set ", key, " = ", example));
   }
-  return get(key, example, "Required. " + help);
+  Value value = get(key, example, "Required. " + help);
+  declared_.back().is_default = false;
+  return value;
 }
 
 Value Section::absolute(Value value, bool is_list) {
@@ -190,8 +193,10 @@ void Section::check_all_read() const {
 }
 
 void Section::write(std::string &text, const std::string &indent,
-                    const std::vector<std::string> &skipped) const {
-  for (const auto &[key, value, help] : declared_) {
+                    const std::vector<std::string> &skipped, const KeyFilter &omits) const {
+  for (const auto &[key, value, help, is_default] : declared_) {
+    if (is_default && omits(cat(title_.substr(0, title_.find(' ')), '/', key)))
+      continue;
     if (key.empty())
       text += cat('\n', indent, "# ---- With ", help, '\n');
     else if (reference_)
@@ -203,14 +208,19 @@ void Section::write(std::string &text, const std::string &indent,
     if (contains(skipped, child.title_))
       continue;
     text += cat(text.empty() ? "" : "\n", indent, "subsection ", escaped(child.title_), '\n');
-    child.write(text, indent + "  ", {});
+    child.write(text, indent + "  ", {}, omits);
     text += indent + "end\n";
   }
 }
 
 std::string Section::write(const std::vector<std::string> &skipped_subsections) const {
+  return write_without_defaults(skipped_subsections, [](const std::string &) { return false; });
+}
+
+std::string Section::write_without_defaults(const std::vector<std::string> &skipped_subsections,
+                                            const KeyFilter &omits) const {
   std::string text;
-  write(text, "", skipped_subsections);
+  write(text, "", skipped_subsections, omits);
   return text;
 }
 

@@ -1,5 +1,7 @@
 #include <starcell/geometry/solid.h>
 
+#include <utility>
+
 namespace starcell {
 namespace {
 
@@ -77,7 +79,54 @@ public:
     return is_thin(*point, axes[0], size);
   }
 
+  std::optional<Exit> exit_near(const Vec3 &point, const Vec3 &direction,
+                                double reach) const override {
+    for (int k = 0; k < 3; ++k)
+      if (std::abs(direction[k]) > 1 - 1e-9 &&
+          std::abs((direction[k] > 0 ? bounds_.high : bounds_.low)[k] - point[k]) <
+              1e-9 * bounds_.diagonal())
+        return std::nullopt;
+    const std::optional<Vec3> x = crossing_near(point, direction, reach);
+    if (!x)
+      return std::nullopt;
+    const double step = 1e-6 * reach;
+    Vec3 slope{};
+    for (int k = 0; k < 3; ++k)
+      slope[k] = open_level(*x + step * identity()[k]) - open_level(*x - step * identity()[k]);
+    if (std::abs(open_level(*x)) < 1e-3 * norm(slope))
+      return Exit{*x, unit(slope)};
+    // A formula that jumps at its surface has no slope there, and two more crossings stand in.
+    const Mat3 axes = surface_axes(direction);
+    const std::optional<Vec3> first = crossing_near(*x + step * axes[1], direction, reach),
+                              second = crossing_near(*x + step * axes[2], direction, reach);
+    if (!first || !second)
+      return std::nullopt;
+    return Exit{*x, unit(cross(*first - *x, *second - *x))};
+  }
+
 private:
+  /// Growing steps find the nearest exit, however thin a wall is.
+  std::optional<Vec3> crossing_near(const Vec3 &point, const Vec3 &direction, double reach) const {
+    const auto is_inside = [&](double t) { return open_level(point + t * direction) < 0; };
+    const bool starts_inside = is_inside(0);
+    double same = 0, other = (starts_inside ? 1 : -1) * reach / 4096;
+    for (; is_inside(other) == starts_inside; same = std::exchange(other, 2 * other))
+      if (std::abs(other) >= reach)
+        return std::nullopt;
+    while (std::abs(other - same) > 1e-13 * reach)
+      (is_inside(0.5 * (same + other)) == starts_inside ? same : other) = 0.5 * (same + other);
+    return point + same * direction;
+  }
+
+  /// The formula beyond the bounds too, as far as it has values there.
+  double open_level(const Vec3 &point) const {
+    try {
+      return formula_(point);
+    } catch (const InputError &) {
+      return level(point);
+    }
+  }
+
   double level(Vec3 point) const {
     for (int k = 0; k < 3; ++k)
       point[k] = std::clamp(point[k], bounds_.low[k], bounds_.high[k]);

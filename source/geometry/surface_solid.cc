@@ -66,6 +66,13 @@ public:
   Box bounds() const override { return bounds_; }
   std::optional<double> exact_volume() const override { return volume_; }
 
+  Surface outward_triangles() const override {
+    Surface outward = surface_;
+    for (const int i : inward_)
+      std::swap(outward.triangles[i][1], outward.triangles[i][2]);
+    return outward;
+  }
+
   bool contains(const Vec3 &point) const override {
     int depth = 0;
     for (const int shell : shells_around(point))
@@ -269,6 +276,8 @@ private:
       const Vec3 probe = mean_of(t) + step * normal_of(i);
       const bool points_inwards =
           starcell::contains(shells_around(probe), shell_[i]) != is_cavity_[shell_[i]];
+      if (points_inwards)
+        inward_.push_back(i);
       volume_ += (points_inwards ? -1 : 1) *
                  dot(t[0] - bounds_.centre(), cross(t[1] - t[0], t[2] - t[0])) / 6;
     }
@@ -282,6 +291,8 @@ private:
   /// For each triangle, the lowest triangle of its shell and of its smooth patch.
   std::vector<int> shell_, patch_;
   std::map<int, bool> is_cavity_;
+  /// The triangles that face into the body.
+  std::vector<int> inward_;
   double volume_ = 0;
 };
 

@@ -1,6 +1,7 @@
 #include <starcell/input/job.h>
 
 #include "deck.h"
+#include "fingerprint.h"
 #include "model_parameters.h"
 
 #include <starcell/input/parameter_file.h>
@@ -44,33 +45,19 @@ void apply_options(const JobOptions &options, Section &root) {
   }
 }
 
-/// Leaves out the folders of the files, so that a job may move between runs.
-std::uint64_t hash_parameters(const Section &root, std::uint64_t hash) {
-  for (const std::string &line : split(root.write({"Solver", "Output"}), '\n')) {
-    const std::size_t path = line.find("= /");
-    const std::string text =
-        path == std::string::npos ? line : line.substr(0, path) + line.substr(line.rfind('/'));
-    hash = mix_bytes(hash, text.data(), text.size());
-  }
-  return hash;
-}
-
-std::uint64_t hash_amplitudes(const Model &model, std::uint64_t hash) {
-  const auto add = [&](const Condition &condition) {
-    if (const auto &table = condition.amplitude)
-      hash = mix_bytes(hash, table->pairs.data(), table->pairs.size() * sizeof table->pairs[0]);
-  };
-  for (const Step &step : model.steps) {
-    std::for_each(step.supports.begin(), step.supports.end(), add);
-    std::for_each(step.loads.begin(), step.loads.end(), add);
-  }
-  return hash;
+Section read_reference() {
+  Section root = Section::reference();
+  Job job;
+  read_parameters(root, job);
+  return root;
 }
 
 } // namespace
 
 Job read_job(const JobOptions &options, Log &log) {
   const Log::Phase phase(log, "read");
+  // Taken before any plugin is loaded, since the defaults of plugins are part of the fingerprint.
+  static const std::set<std::string> later_keys = later_defaults(read_reference());
   Job job;
   Section root(options.file);
   const std::string extension = extension_of(options.file);
@@ -103,18 +90,15 @@ Job read_job(const JobOptions &options, Log &log) {
   root.check_all_read();
   check_model(job.model);
   job.parameters += root.write();
-  job.fingerprint = hash_amplitudes(job.model, hash_parameters(root, job.fingerprint));
+  job.fingerprint = fingerprint(root, job.model, later_keys, job.fingerprint);
   return job;
 }
 
 std::string parameter_reference() {
-  Section root = Section::reference();
-  Job job;
-  read_parameters(root, job);
   return "# Every parameter of Starcell, as printed by `starcell parameters`. A value is the "
          "default, or an\n"
          "# example where the key is required. Support and Load may also stand inside a Step.\n\n" +
-         root.write();
+         read_reference().write();
 }
 
 } // namespace starcell

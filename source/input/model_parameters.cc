@@ -85,6 +85,12 @@ Interface read_interface(Section &section) {
         if (interface.type == Interface::Type::cohesive)
           interface.law =
               Registry<CohesiveLaw>::create(section, "Law", "linear", "How the layer softens.");
+        else if (const Value overlap = section.get(
+                     "Interference", "",
+                     "The overlap along the normal that replaces the drawn gap where the sides lie "
+                     "together. Zero closes the gap, and a negative value is a clearance.");
+                 !overlap.empty())
+          interface.interference = overlap.number();
       });
   return interface;
 }

@@ -116,6 +116,7 @@ PointSet matching_points(const Mesh &mesh, const Model &model) {
   for (InterfacePoint &point : set.points) {
     point.area = norm(point.normal);
     point.normal = unit(point.normal);
+    point.gap -= model.interfaces[point.interface].interference.value_or(0);
   }
   return set;
 }

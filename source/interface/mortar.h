@@ -1,47 +1,41 @@
 #pragma once
 
-#include <starcell/interface/links.h>
-#include <starcell/mesh/mesh.h>
+#include "overlaps.h"
 
 namespace starcell {
 
-/// A face of a seam as every rank knows it.
-struct SeamFace {
-  Facet facet;
-  /// Where it is looked for. This differs from `facet` once the sides have moved.
-  Facet moved;
-  std::array<Key, max_face_nodes> nodes;
-};
+/// A node's test function is well covered above this share of its area.
+constexpr double well_covered = 0.3;
 
-/// Collective. All ranks' faces, in an order that does not depend on the partition. `displacements`
-/// may be empty.
-std::vector<SeamFace> gather_faces(const Mesh &mesh, const std::vector<FaceRef> &faces,
-                                   const std::vector<double> &displacements);
-
-/// The integrals of one slave node's test function.
-struct MortarRow {
-  /// Against the master's shape functions, less those against the slave's.
-  std::map<Key, double> weights;
-  /// Of 1, of the master's inward normal, and of the vector from slave to master.
+/// The integrals of one slave node's test function. Over its area they give the separation of the
+/// sides there. Nodes are those of the two SeamSides.
+class MortarRow {
+public:
+  struct Term {
+    /// Negative on the slave.
+    double weight = 0;
+    /// The true outward normal, times the weight.
+    Vec3 normal{};
+    Mat3 correction{};
+  };
+  std::map<int, Term> slave, master;
   double area = 0;
-  Vec3 normal{}, offset{};
-  /// The area if all faces at the node were covered, and their other nodes.
-  double whole_area = 0;
-  std::vector<Key> neighbours;
+
+  /// Adds the integrals of the test function of the face's node `a`.
+  void add(const SeamSide &slaves, int face, int a, const SeamSide &masters,
+           const std::vector<Sample> &samples);
+  void add(const MortarRow &other);
+
+  /// A chord moves less than its arc when both expand, so a fine slave would feel each node of a
+  /// coarse master. This makes the normal separation that of the arcs.
+  void follow_arcs(const Vec3 &normal);
+  /// The weights join points that lie apart, by the faces' offset at least, and so they would
+  /// resist a rigid turn. This carries the master's motion over that lever by its own rotation, so
+  /// that a turn w gives the separation w x `distance`.
+  void carry_lever(const SeamSide &slaves, const SeamSide &masters, const Vec3 &distance);
 };
 
-struct MortarOptions {
-  /// How far a master may be from a slave face: `reach` plus `relative_reach` times their size.
-  double reach = 0, relative_reach = 0;
-  /// Ties need each row to hold one slave node. Contact takes plain test functions on faces that
-  /// are partly covered, where dual ones would extrapolate.
-  bool always_dual = false;
-};
-
-/// The rows of the slave nodes that `halo` owns, by their global numbers. The slaves' `moved`
-/// facets are laid over the masters' original ones.
-std::map<Key, MortarRow> mortar_rows(const std::vector<SeamFace> &slaves,
-                                     const std::vector<SeamFace> &masters,
-                                     const MortarOptions &options, const Halo &halo);
+/// For each node of a slave face, the integral of its positive test function over the whole face.
+std::array<double, max_face_nodes> nodal_areas(const Facet &face);
 
 } // namespace starcell

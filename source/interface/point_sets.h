@@ -1,8 +1,9 @@
 #pragma once
 
+#include "seam_side.h"
+
 #include <starcell/interface/links.h>
 #include <starcell/interface/point.h>
-#include <starcell/mesh/mesh.h>
 
 namespace starcell {
 
@@ -10,15 +11,29 @@ namespace starcell {
 struct PointSet {
   std::vector<InterfacePoint> points;
   Ragged<NodeWeight> terms;
+  /// For the terms of the seams that do not match, which come last.
+  std::vector<Mat3> corrections;
+  /// How many points have taken their gap from an Interference.
+  int stated_gaps = 0;
 };
 
 /// Collective. The points of all matching seams. A pair of nodes has one link, and a point for each
 /// interface and each distinct normal there.
 PointSet matching_points(const Mesh &mesh, const Model &model);
 
-/// Collective. Adds the points of a seam that does not match, as its sides lie after
-/// `displacements`, which cover the owned and ghost nodes. Returns the size of its faces.
-double add_mortar_points(const Mesh &mesh, int interface, const std::vector<double> &displacements,
-                         PointSet &set);
+/// The two sides of a contact that does not match, as they lie at some moment.
+struct Encounter {
+  const Halo &halo;
+  int number;
+  const Interface &interface;
+  MovedSide slaves, masters;
+  /// The width of the finer side's faces, and how far apart the sides may be and still be paired.
+  double face_size, reach;
+};
+
+/// Collective. Adds a mortar point at each slave node for each surface that its faces lie opposite.
+void add_face_points(const Encounter &encounter, PointSet &set);
+/// Adds points where the edges and corners of either side stand against the other.
+void add_edge_points(const Encounter &encounter, PointSet &set);
 
 } // namespace starcell

@@ -19,6 +19,50 @@ void gather_rows(const Communicator &comm, const Ragged<T> &own, Ragged<T> &all)
     all.starts.push_back(all.starts.back() + length);
 }
 
+/// A tie joins faces that are parallel within 60 degrees.
+constexpr double tie_cosine = 0.5;
+
+/// A slave node's row, with the area if all faces at the node were covered, and their other nodes.
+struct TieRow : MortarRow {
+  double whole_area = 0;
+  std::vector<Key> neighbours;
+};
+
+/// The rows of the slave nodes that `halo` owns. Each must hold one slave node, so the test
+/// functions are dual even where a face is partly covered.
+std::map<int, TieRow> tie_rows(const SeamSide &slaves, const SeamSide &masters,
+                               double gap_tolerance, const Halo &halo) {
+  const MovedSide slaves_at_rest(slaves, {}), masters_at_rest(masters, {});
+  const Facing facing{gap_tolerance, gap_tolerance > 0 ? 0 : together_share, tie_cosine};
+  std::map<int, TieRow> rows;
+  for (int face = 0; face < isize(slaves.faces); ++face) {
+    const Span<const int> nodes = slaves.faces[face];
+    const auto owns = [&](int node) { return halo.owns(slaves.numbers[node]); };
+    if (std::none_of(nodes.begin(), nodes.end(), owns))
+      continue;
+    std::vector<Sample> samples;
+    for (const Patch &patch : find_patches(slaves_at_rest, face, masters_at_rest, facing))
+      append(samples, patch.samples);
+    if (samples.empty() || !make_dual(samples, isize(nodes)))
+      continue;
+    const auto areas = nodal_areas(slaves.facet(face));
+    for (int a = 0; a < isize(nodes); ++a)
+      if (owns(nodes[a])) {
+        TieRow &row = rows[nodes[a]];
+        row.add(slaves, face, a, masters, samples);
+        row.whole_area += areas[a];
+        for (int b = 1; b < isize(nodes); ++b)
+          find_or_append(row.neighbours, slaves.numbers[nodes[(a + b) % isize(nodes)]]);
+      }
+  }
+  return rows;
+}
+
+/// Stands in the equations for the parting of a tie, as an unknown that is never eliminated.
+Key parting_unknown(int interface, int component) {
+  return -1 - (3 * interface + component);
+}
+
 /// Gaussian elimination of one unknown for each equation.
 class Elimination {
 public:
@@ -109,20 +153,20 @@ void Ties::add_tie(int interface) {
     return;
   }
   std::vector<Row> own;
-  Ragged<NodeWeight> weights;
+  Ragged<Term> terms;
   Ragged<Key> neighbours;
-  const std::vector<SeamFace> slaves = gather_faces(mesh_, seam.faces, {}),
-                              masters = gather_faces(mesh_, seam.masters, {});
-  for (const auto &[node, row] :
-       mortar_rows(slaves, masters, {tie.gap_tolerance, tie.gap_tolerance > 0 ? 0 : 0.25, true},
-                   mesh_.halo)) {
-    own.push_back({node, interface, row.area > 0.3 * row.whole_area});
-    for (const auto &[other, weight] : row.weights) {
-      weights.values.push_back({other, weight});
-      if (own.back().well_covered)
-        separations_.values.push_back({other, weight / row.area});
-    }
-    weights.end_row();
+  const SeamSide slaves(mesh_, seam.faces), masters(mesh_, seam.masters);
+  for (auto &[node, row] : tie_rows(slaves, masters, tie.gap_tolerance, mesh_.halo)) {
+    own.push_back(
+        {slaves.numbers[node], interface, row.area > well_covered * row.whole_area, row.area});
+    row.carry_lever(slaves, masters, {});
+    for (const auto &[of_side, side] : {std::pair{&row.slave, &slaves}, {&row.master, &masters}})
+      for (const auto &[other, term] : *of_side) {
+        terms.values.push_back({side->numbers[other], term.weight * identity() + term.correction});
+        if (own.back().well_covered && term.weight != 0)
+          separations_.values.push_back({side->numbers[other], term.weight / row.area});
+      }
+    terms.end_row();
     if (own.back().well_covered)
       separations_.end_row();
     neighbours.add(row.neighbours);
@@ -136,7 +180,7 @@ void Ties::add_tie(int interface) {
                      " do not face each other closely enough. Raise the gap tolerance, or name the "
                      "finer mesh first.");
   append(rows_, comm.all_gather(own));
-  gather_rows(comm, weights, weights_);
+  gather_rows(comm, terms, terms_);
   gather_rows(comm, neighbours, neighbours_);
 }
 
@@ -166,9 +210,14 @@ std::vector<Dependency> Ties::dependencies(const std::vector<char> &held) const 
         if (equations.count(rows_[r].node) == 0)
           takers.assign(neighbours_[r].begin(), neighbours_[r].end());
         remove_where(takers, [&](Key node) { return equations.count(node) == 0; });
-        for (const Key taker : takers)
-          for (const NodeWeight &term : weights_[r])
-            equations[taker][3 * term.node + k] += term.weight / isize(takers);
+        for (const Key taker : takers) {
+          Sum &equation = equations[taker];
+          equation[parting_unknown(rows_[r].interface, k)] += rows_[r].area / isize(takers);
+          for (const Term &term : terms_[r])
+            for (int l = 0; l < 3; ++l)
+              if (term.weight[k][l] != 0)
+                equation[3 * term.node + l] += term.weight[k][l] / isize(takers);
+        }
       }
       for (const auto &[node, equation] : equations)
         elimination.solve_for(3 * node + k, equation);
@@ -179,7 +228,10 @@ std::vector<Dependency> Ties::dependencies(const std::vector<char> &held) const 
     if (halo.owns(unknown / 3)) {
       own.push_back({unknown, {}});
       for (const auto &[master, weight] : elimination.expanded(sum))
-        own.back().masters.push_back({master, weight});
+        if (master < 0)
+          own.back().by_parting.push_back({-1 - master, weight});
+        else
+          own.back().masters.push_back({master, weight});
     }
   return own;
 }

@@ -30,6 +30,13 @@ std::string Mesh::cell_name(int cell) const {
   return origin == Origin::file ? cat("cell ", cells[cell].id) : cat("the cell at ", centre(cell));
 }
 
+Key face_key(const Mesh &mesh, FaceRef face) {
+  std::uint64_t sum = 0;
+  for (const int node : mesh.face_nodes(face))
+    sum += mix(mix(2, mesh.keys[node]), 3);
+  return static_cast<Key>(sum);
+}
+
 std::vector<char> renumber_nodes(Mesh &mesh, const Communicator &comm) {
   std::vector<int> used, compact(mesh.nodes.size(), -1);
   for (int &node : mesh.cell_nodes.values) {

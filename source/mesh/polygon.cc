@@ -1,5 +1,7 @@
 #include <starcell/mesh/polygon.h>
 
+#include <starcell/base/box_tree.h>
+
 namespace starcell {
 namespace {
 
@@ -19,6 +21,14 @@ Vec3 polygon_normal(const std::vector<Vec3> &ring) {
   for (std::size_t i = 2; i < ring.size(); ++i)
     sum += cross(ring[i - 1] - ring[0], ring[i] - ring[0]);
   return sum;
+}
+
+Vec3 nearest_on_face(const Vec3 &point, const Facet &face) {
+  const auto &x = face.nodes;
+  const Vec3 first = nearest_on_triangle(point, x[0], x[1], x[2]);
+  const Vec3 second =
+      corner_count(face.size) == 4 ? nearest_on_triangle(point, x[0], x[2], x[3]) : first;
+  return distance(first, point) <= distance(second, point) ? first : second;
 }
 
 double triangle_cost(const Vec3 &a, const Vec3 &b, const Vec3 &c, const Vec3 &normal) {

@@ -1,43 +1,16 @@
 #include <starcell/mesh/seams.h>
 
+#include "node_copies.h"
+
+#include <starcell/base/box_tree.h>
 #include <starcell/base/text.h>
+#include <starcell/mesh/polygon.h>
 #include <starcell/mesh/selection.h>
 
 namespace starcell {
 namespace {
 
 using Sides = std::array<std::vector<char>, 2>;
-
-/// The regions at a node, and which of them are bonded through a face there.
-struct Junction {
-  int count = 0;
-  std::array<short, keys_per_node> regions{}, groups{};
-  bool overfull = false;
-
-  int slot(int region) {
-    for (int i = 0; i < count; ++i)
-      if (regions[i] == region)
-        return i;
-    overfull = overfull || count == keys_per_node;
-    if (overfull)
-      return 0;
-    regions[count] = groups[count] = static_cast<short>(region);
-    return count++;
-  }
-  /// A group is named after its lowest region.
-  void bond(int first, int second) {
-    const short a = groups[slot(first)], b = groups[slot(second)];
-    std::replace(groups.begin(), groups.begin() + count, std::max(a, b), std::min(a, b));
-  }
-  /// The number of the node's copy that a region gets.
-  int copy(int region) {
-    const short group = groups[slot(region)];
-    int lower_groups = 0;
-    for (int i = 0; i < count; ++i)
-      lower_groups += regions[i] == groups[i] && groups[i] < group ? 1 : 0;
-    return lower_groups;
-  }
-};
 
 class Splitter {
 public:
@@ -54,16 +27,10 @@ public:
   void run() {
     if (open_.empty())
       return;
-    std::vector<FaceRef> bonded;
-    mesh_.comm().together([&] { bonded = claim_faces(); });
+    mesh_.comm().together([&] { claim_faces(); });
     for (const int i : open_)
       if (!mesh_.comm().any(!mesh_.seams[i].faces.empty()))
         use_surfaces(i);
-    // A tie between cells that share their nodes needs nothing more.
-    for (const int i : open_)
-      if (model_.interfaces[i].type == Interface::Type::tie && mesh_.seams[i].matching)
-        append(bonded, mesh_.seams[i].faces);
-    find_junctions(bonded);
     split_nodes();
   }
 
@@ -72,9 +39,9 @@ private:
     return sides_[i][0][first] != 0 && sides_[i][1][second] != 0;
   }
 
-  /// Gives each face between two regions to the first interface that wants it. Returns the others.
-  std::vector<FaceRef> claim_faces() {
-    std::vector<FaceRef> bonded;
+  /// Gives each face between two regions to the first interface that wants it.
+  void claim_faces() {
+    parted_.resize(mesh_.behind.values.size());
     mesh_.for_each_face([&](FaceRef face) {
       const int own = mesh_.cells[face.cell].region, other = mesh_.region_behind(face);
       if (other == void_region || other == own)
@@ -86,11 +53,12 @@ private:
           continue;
         if (separates(i, own, other))
           mesh_.seams[i].faces.push_back(face);
+        // A tie between cells that share their nodes needs nothing more.
+        parted_[mesh_.behind.starts[face.cell] + face.face] =
+            static_cast<char>(model_.interfaces[i].type != Interface::Type::tie);
         return;
       }
-      bonded.push_back(face);
     });
-    return bonded;
   }
 
   void use_surfaces(int i) {
@@ -110,71 +78,31 @@ private:
         select_faces(mesh_, model_, {{interface.between[1]}, std::nullopt, interface.place}, owner);
   }
 
-  void find_junctions(const std::vector<FaceRef> &bonded) {
-    // The lowest region at each node is kept negated, so that both are maxima.
-    std::vector<int> lowest(mesh_.nodes.size(), -isize(mesh_.regions)), highest = lowest;
-    for (int c = 0; c < isize(mesh_.cells); ++c)
-      for (const int node : mesh_.cell_nodes[c]) {
-        lowest[node] = std::max(lowest[node], -mesh_.cells[c].region);
-        highest[node] = std::max<int>(highest[node], mesh_.cells[c].region);
-      }
-    mesh_.halo.maximise(lowest.data());
-    mesh_.halo.maximise(highest.data());
-    junction_of_.assign(mesh_.nodes.size(), -1);
-    std::vector<Key> keys;
-    for (int node = 0; node < isize(mesh_.nodes); ++node)
-      if (highest[node] > -lowest[node]) {
-        junction_of_[node] = isize(keys);
-        keys.push_back(mesh_.keys[node]);
-      }
-    junctions_.resize(keys.size());
-    for (int c = 0; c < isize(mesh_.cells); ++c)
-      for (const int node : mesh_.cell_nodes[c])
-        if (junction_of_[node] >= 0)
-          junctions_[junction_of_[node]].slot(mesh_.cells[c].region);
-    for (const FaceRef face : bonded)
-      for (const int node : mesh_.face_nodes(face))
-        if (junction_of_[node] >= 0)
-          junctions_[junction_of_[node]].bond(mesh_.cells[face.cell].region,
-                                              mesh_.region_behind(face));
-    mesh_.comm().reduce_by_key(keys, junctions_, [](Junction &total, const Junction &other) {
-      total.overfull = total.overfull || other.overfull;
-      for (int i = 0; i < other.count; ++i)
-        total.bond(other.regions[i], other.groups[i]);
-    });
-    // Regions with no interface between them are bonded even where they touch only at this node.
-    for (Junction &junction : junctions_)
-      for (int a = 0; a < junction.count; ++a)
-        for (int b = 0; b < a; ++b)
-          if (const int first = junction.regions[a], second = junction.regions[b];
-              std::none_of(open_.begin(), open_.end(), [&](int i) {
-                return separates(i, first, second) || separates(i, second, first);
-              }))
-            junction.bond(first, second);
-    if (mesh_.comm().any(std::any_of(junctions_.begin(), junctions_.end(),
-                                     [](const Junction &j) { return j.overfull; })))
-      throw InputError({model_.file}, "more than ", keys_per_node,
-                       " materials meet at one node, which cannot be split. Merge some.");
-  }
-
-  int copy_for(int node, int region) {
-    return junction_of_[node] < 0 ? 0 : junctions_[junction_of_[node]].copy(region);
-  }
-
   void split_nodes() {
+    std::vector<FaceRef> faces;
+    for (const int i : open_)
+      if (mesh_.seams[i].matching)
+        append(faces, mesh_.seams[i].faces);
+    const auto are_separated = [&](int first, int second) {
+      return std::any_of(open_.begin(), open_.end(), [&](int i) {
+        return separates(i, first, second) || separates(i, second, first);
+      });
+    };
+    const NodeCopies assigned =
+        node_copies(mesh_, model_, {std::move(parted_), are_separated}, faces);
+    const char *across = assigned.across.values.data(), *own = assigned.of_cell_node.data();
     for (const int i : open_)
       if (Seam &seam = mesh_.seams[i]; seam.matching)
         for (const FaceRef face : seam.faces) {
           for (const int node : mesh_.face_nodes(face))
-            seam.opposite.values.push_back(mesh_.keys[node] +
-                                           copy_for(node, mesh_.region_behind(face)));
+            seam.opposite.values.push_back(mesh_.keys[node] + *across++);
           seam.opposite.end_row();
         }
     const int unsplit = isize(mesh_.nodes);
     KeyIndex copies;
     for (int c = 0; c < isize(mesh_.cells); ++c)
       for (int &node : mesh_.cell_nodes[c]) {
-        const int copy = copy_for(node, mesh_.cells[c].region);
+        const Key copy = static_cast<unsigned char>(*own++);
         if (copy == 0)
           continue;
         const int original = std::exchange(node, unsplit + copies.insert(mesh_.keys[node] + copy));
@@ -192,9 +120,51 @@ private:
   std::vector<Sides> sides_;
   /// The interfaces that still need a seam.
   std::vector<int> open_;
-  std::vector<int> junction_of_;
-  std::vector<Junction> junctions_;
+  std::vector<char> parted_;
 };
+
+/// A side is far coarser if its faces are this many times as wide. Up to here its smoother
+/// pressures make up for what it cannot resolve.
+constexpr double far_coarser = 3.5;
+
+/// The width of the first side's faces over that of the second's, where the two are closest.
+double width_ratio(const Mesh &mesh, const Seam &seam) {
+  const auto gathered = [&](const std::vector<FaceRef> &faces) {
+    std::vector<Facet> own;
+    own.reserve(faces.size());
+    for (const FaceRef face : faces)
+      own.push_back(mesh.facet(face));
+    return mesh.comm().all_gather(own);
+  };
+  const std::vector<Facet> firsts = gathered(seam.faces);
+  std::vector<Box> boxes(firsts.size());
+  for (std::size_t f = 0; f < firsts.size(); ++f)
+    boxes[f] = bounds_of(firsts[f].points());
+  const BoxTree tree(boxes);
+  struct Pair {
+    double gap, first_area, second_area;
+  };
+  std::vector<Pair> pairs;
+  double least_gap = infinity;
+  for (const FaceRef face : seam.masters) {
+    const Facet second = mesh.facet(face);
+    const Vec3 centre = second.centre(), normal = unit(second.area_vector());
+    const auto gap = [&](int f) { return distance(nearest_on_face(centre, firsts[f]), centre); };
+    const int f = tree.nearest(centre, least_gap + std::sqrt(second.area()), gap);
+    if (f >= 0 && dot(unit(firsts[f].area_vector()), normal) < -0.5) {
+      pairs.push_back({gap(f), firsts[f].area(), second.area()});
+      least_gap = std::min(least_gap, gap(f));
+    }
+  }
+  least_gap = mesh.comm().min(least_gap);
+  // Means by area, so that the slivers of trimmed cells do not count.
+  Tuple<double, 2> sums{};
+  for (const Pair &pair : pairs)
+    if (pair.gap < least_gap + 0.25 * std::sqrt(pair.second_area))
+      sums += pair.second_area * Tuple<double, 2>{pair.first_area, pair.second_area};
+  mesh.comm().reduce(sums, Communicator::Operation::sum);
+  return sums[1] > 0 ? std::sqrt(sums[0] / sums[1]) : 1;
+}
 
 } // namespace
 
@@ -218,6 +188,13 @@ std::vector<char> side_regions(const std::vector<Region> &regions, const Model &
 void make_seams(Mesh &mesh, const Model &model) {
   mesh.seams.resize(model.interfaces.size());
   Splitter(mesh, model).run();
+  for (int i = 0; i < isize(mesh.seams); ++i)
+    if (Seam &seam = mesh.seams[i];
+        !seam.matching && model.interfaces[i].type == Interface::Type::contact &&
+        model.mesh_revision > first_mesh_revision && width_ratio(mesh, seam) > far_coarser) {
+      std::swap(seam.faces, seam.masters);
+      seam.is_swapped = true;
+    }
 }
 
 } // namespace starcell

@@ -76,9 +76,7 @@ void check_step(const Model &model, const Step &step) {
     throw InputError(step.place, "adaptivity serves static steps, and ", quote(step.name), " is ",
                      type_name(step.type), ". Remove the step or the subsection Adaptivity.");
   for (const Interface &interface : model.interfaces)
-    if (step.perturbation
-            ? interface.type != Interface::Type::tie
-            : step.type == Step::Type::modal && interface.type == Interface::Type::contact)
+    if (step.perturbation && interface.type != Interface::Type::tie)
       throw InputError(step.place, "step ", quote(step.name), " is linear, and the ",
                        type_name(interface.type), " interface ", quote(interface.name),
                        " is not. Make it a tie, or remove the step.");

@@ -4,6 +4,7 @@
 #include <starcell/mesh/pieces.h>
 #include <starcell/mesh/seams.h>
 
+#include "part_surface.h"
 #include "trimming.h"
 
 namespace starcell {
@@ -45,7 +46,9 @@ public:
     return {static_cast<short>(solid->contains(box.centre()) ? inner : outer)};
   }
 
-  std::unique_ptr<Solid> solid;
+  std::shared_ptr<const Solid> solid;
+  /// Made when a seam first needs it.
+  std::shared_ptr<const TrueSurface> surface;
   std::unique_ptr<Forest> forest;
   int inner = 0, outer = void_region;
 
@@ -136,8 +139,24 @@ private:
           mesh.spacing[0] == 0 || lattice.cell * lattice.step[0] < mesh.spacing[0])
         mesh.spacing = lattice.cell * lattice.step;
     make_seams(mesh, context.model);
+    add_true_surfaces(mesh);
     join_pieces(mesh, context.model);
     return mesh;
+  }
+
+  void add_true_surfaces(Mesh &mesh) {
+    std::vector<Key> is_on_seam(regions_.size());
+    for (const Seam &seam : mesh.seams)
+      for (const auto *side : {&seam.faces, &seam.masters})
+        for (const FaceRef face : *side)
+          is_on_seam[mesh.cells[face.cell].region] |= seam.matching ? 0 : 1;
+    mesh.comm().reduce(is_on_seam, Communicator::Operation::max);
+    // A part with an outer material fills its box, whose faces are true.
+    for (const auto &tree : trees_)
+      if (is_on_seam[tree->inner] != 0 && tree->outer == void_region) {
+        tree->surface = tree->surface ? tree->surface : part_surface(tree->solid);
+        mesh.regions[tree->inner].surface = tree->surface;
+      }
   }
 
   void check_volumes(const MeshContext &context, const Mesh &mesh) {

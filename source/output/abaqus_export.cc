@@ -176,6 +176,10 @@ private:
   }
 
   void add_interface(const Interface &interface, const Seam &seam) {
+    if (interface.interference)
+      throw InputError(interface.place, "the Interference of interface ", quote(interface.name),
+                       " cannot be exported. Draw the overlap, or remove the key and give the deck "
+                       "a *Clearance.");
     if (interface.law)
       add_layer(interface, seam);
     if (interface.type == Interface::Type::tie ? seam.matching : !interface.hard_contact)

@@ -7,11 +7,14 @@
 namespace starcell {
 namespace {
 
-constexpr int format = 1;
-static_assert(sizeof(Progress) == 120 && sizeof(PointState) == 152 &&
+constexpr int format = 2;
+static_assert(sizeof(Progress) == 192 && sizeof(PointState) == 152 &&
                   sizeof(Snapshot::NodeValues) == 240,
               "Checkpoints store these as they lie in memory. A change needs a new format, and a "
               "reader for this one.");
+/// In format 1, Progress ends before the released energy.
+constexpr std::size_t first_progress_bytes = 120;
+static_assert(offsetof(Progress, energies) + offsetof(Energies, released) == first_progress_bytes);
 
 struct Header {
   Progress progress;
@@ -39,8 +42,8 @@ Json read_manifest(const std::filesystem::path &file) {
   if (end == std::string::npos || text.substr(0, end) != cat(checksum(text.substr(end + 1))))
     refuse_damaged(file);
   Json manifest = Json::parse(text.substr(end + 1), nullptr, false);
-  if (!manifest.is_object() || manifest["format"] != format)
-    throw InputError({file.string()}, "the checkpoint is not of format ", format,
+  if (!manifest.is_object() || (manifest["format"] != 1 && manifest["format"] != format))
+    throw InputError({file.string()}, "the checkpoint is not of format 1 or ", format,
                      ". Resume with the Starcell that wrote it, or a later one.");
   return manifest;
 }
@@ -54,14 +57,26 @@ void take(std::string_view &bytes, std::uint64_t count, std::vector<T> &values) 
   bytes.remove_prefix(count * sizeof(T));
 }
 
-Progress read_part(const std::filesystem::path &file, std::uint64_t expected, Snapshot &snapshot) {
+Progress take_progress(std::string_view &bytes, std::size_t size) {
+  Progress progress;
+  std::memcpy(static_cast<void *>(&progress), bytes.data(), size);
+  bytes.remove_prefix(size);
+  // Format 1 did not tell the energy of jumps from errors, so the check starts afresh.
+  if (size == first_progress_bytes)
+    progress.balance.inherited = progress.energies.unbalanced();
+  return progress;
+}
+
+Progress read_part(const std::filesystem::path &file, std::uint64_t expected,
+                   std::size_t progress_bytes, Snapshot &snapshot) {
   const std::string content = read_bytes(file.string());
   std::string_view bytes = content;
-  if (checksum(bytes) != expected || bytes.size() < sizeof(Header))
+  if (checksum(bytes) != expected || bytes.size() < progress_bytes + 2 * sizeof(std::uint64_t))
     refuse_damaged(file);
-  std::vector<Header> header;
-  take(bytes, 1, header);
-  const auto [progress, nodes, points] = header[0];
+  const Progress progress = take_progress(bytes, progress_bytes);
+  std::vector<std::uint64_t> counts;
+  take(bytes, 2, counts);
+  const std::uint64_t nodes = counts[0], points = counts[1];
   if (std::max(nodes, points) > bytes.size() ||
       bytes.size() != nodes * (sizeof(Key) + sizeof(Snapshot::NodeValues)) +
                           points * (sizeof(Key) + sizeof(PointState)))
@@ -76,7 +91,8 @@ Progress read_part(const std::filesystem::path &file, std::uint64_t expected, Sn
 } // namespace
 
 void write_checkpoint(const std::filesystem::path &folder, const std::string &fingerprint,
-                      const Snapshot &snapshot, const Json &results, const Communicator &comm) {
+                      int mesh_revision, const Snapshot &snapshot, const Json &results,
+                      const Communicator &comm) {
   // Step and increment only grow, so the files of the last checkpoint are never written over.
   const std::string stem =
       cat("state-", snapshot.progress.step + 1, '-', snapshot.progress.increment, '-');
@@ -92,6 +108,7 @@ void write_checkpoint(const std::filesystem::path &folder, const std::string &fi
       return;
     const std::string text = json_text({{"format", format},
                                         {"fingerprint", fingerprint},
+                                        {"mesh_revision", mesh_revision},
                                         {"stem", stem},
                                         {"checksums", checksums},
                                         {"results", results}});
@@ -102,6 +119,14 @@ void write_checkpoint(const std::filesystem::path &folder, const std::string &fi
           starts_with(name, "state-") && !starts_with(name, stem))
         std::filesystem::remove(entry.path(), ignored);
   });
+}
+
+int read_mesh_revision(const std::filesystem::path &folder, const Communicator &comm) {
+  int revision = 0;
+  comm.together([&] {
+    revision = read_manifest(folder / "manifest").value("mesh_revision", first_mesh_revision);
+  });
+  return revision;
 }
 
 Snapshot read_checkpoint(const std::filesystem::path &folder, const std::string &fingerprint,
@@ -119,7 +144,9 @@ Snapshot read_checkpoint(const std::filesystem::path &folder, const std::string 
     for (std::size_t part = comm.rank(); part < manifest.at("checksums").size();
          part += comm.size())
       progress = {read_part(folder / cat(manifest.at("stem").get<std::string>(), part, ".bin"),
-                            manifest.at("checksums")[part], snapshot)};
+                            manifest.at("checksums")[part],
+                            manifest.at("format") == 1 ? first_progress_bytes : sizeof(Progress),
+                            snapshot)};
   });
   snapshot.progress = comm.all_gather(progress).at(0);
   return snapshot;

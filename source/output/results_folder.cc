@@ -198,6 +198,10 @@ void ResultsFolder::add_mesh_figures(const std::map<std::string, double> &figure
     writer_->mesh_figures[key] = value;
 }
 
+int ResultsFolder::stored_mesh_revision() const {
+  return read_mesh_revision(writer_->folder / "checkpoint", writer_->comm);
+}
+
 Snapshot ResultsFolder::resume() {
   Writer &w = *writer_;
   Snapshot snapshot = read_checkpoint(w.folder / "checkpoint", w.fingerprint, w.results, w.comm);
@@ -256,7 +260,8 @@ void ResultsFolder::pause(const std::function<Snapshot()> &snapshot) {
   const Log::Phase phase(w.log, "checkpoint");
   Json results = w.results;
   results["earlier_log"] = results["earlier_log"].get<std::string>() + w.log.text();
-  write_checkpoint(w.folder / "checkpoint", w.fingerprint, snapshot(), results, w.comm);
+  write_checkpoint(w.folder / "checkpoint", w.fingerprint, w.run.model.mesh_revision, snapshot(),
+                   results, w.comm);
   w.flush("running");
   w.last_checkpoint = now;
   w.unsaved_increments = 0;

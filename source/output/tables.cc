@@ -14,7 +14,8 @@ Named<double> energy_columns(const Energies &e) {
   return {{"external_work", e.external_work}, {"strain_energy", e.strain},
           {"kinetic_energy", e.kinetic},      {"cohesive_energy", e.cohesive},
           {"damage_dissipation", e.damage},   {"friction_dissipation", e.friction},
-          {"damping_dissipation", e.damping}, {"unbalanced_energy", e.unbalanced()}};
+          {"damping_dissipation", e.damping}, {"unbalanced_energy", e.unbalanced()},
+          {"released_energy", e.released}};
 }
 
 Named<double> interface_columns(const InterfaceResult &r) {
@@ -38,6 +39,14 @@ std::string csv_field(const Json &value) {
   return text.find_first_of(",;\"\r\n") == std::string::npos
              ? text
              : cat('"', replace_all(text, "\"", "\"\""), '"');
+}
+
+bool is_support(const Model &model, const std::string &name) {
+  for (const Step &step : model.steps)
+    for (const Condition &support : step.supports)
+      if (support.name == name)
+        return true;
+  return false;
 }
 
 void describe_modes(const StepResult &result, Json &json) {
@@ -142,9 +151,17 @@ Json describe_step(const Step &step, const StepResult &result) {
   for (const auto &[name, probe] : result.last.probes)
     json["probes"][name] = {{"displacement", list(probe.displacement)},
                             {"stress", list(probe.stress)}};
-  for (const auto &[name, interface] : result.last.interfaces)
+  for (const auto &[name, interface] : result.last.interfaces) {
     for (const auto &[key, value] : interface_columns(interface))
       json["interfaces"][name][key] = value;
+    json["interfaces"][name]["force"] = list(interface.force);
+  }
+  for (const Check &check : result.checks) {
+    json["checks"][check.name] = {
+        {"passed", check.passed()}, {"value", check.value}, {"limit", check.limit}};
+    if (!check.passed())
+      json["checks"][check.name]["message"] = check.message;
+  }
   for (const Cycle &cycle : result.cycles)
     json["cycles"].push_back({{"cells", cycle.cells},
                               {"dofs", cycle.unknowns},
@@ -192,6 +209,8 @@ Named<Json> history_row(const Model &model, const Step &step, const Record &reco
       if (key != "area")
         row.emplace_back(cat(name, '.', key), value);
   append(row, energy_columns(record.energies));
+  for (const auto &[name, interface] : record.interfaces)
+    add(cat(is_support(model, name) ? "interface " : "", name, ".f"), interface.force);
   return row;
 }
 

@@ -78,6 +78,8 @@ void run_command(const Invocation &invocation, Log &log) {
   if (invocation.resume && model.adaptivity)
     throw InputError({model.file}, "an adaptive run writes no checkpoints. Leave out --resume.");
   const std::unique_ptr<ResultsFolder> folder = work.open_folder();
+  if (invocation.resume)
+    work.job.model.mesh_revision = folder->stored_mesh_revision();
   work.build_mesh();
   warn_if_too_large(work);
   folder->begin(*work.mesh);

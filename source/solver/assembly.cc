@@ -152,12 +152,13 @@ Mat AssembledMatrix::assemble(const std::vector<Mat3> &springs, bool last) {
   BlockMatrix sum = last ? std::move(bulk_) : bulk_;
   for (int link = 0; link < isize(springs); ++link) {
     const Span<const int> nodes = links_.nodes(link);
-    const double *w = links_.weights(link);
-    for (int a = 0; a < isize(nodes); ++a)
-      for (int b = a; b < isize(nodes); ++b)
+    for (int b = 0; b < isize(nodes); ++b) {
+      const Mat3 force = springs[link] * links_.full_weight(link, b);
+      for (int a = 0; a <= b; ++a)
         sum.add(nodes[a], nodes[b],
-                scaled(w[a] * freedom(held_, nodes[a]), springs[link],
-                       w[b] * freedom(held_, nodes[b])));
+                scaled(freedom(held_, nodes[a]), transpose(links_.full_weight(link, a)) * force,
+                       freedom(held_, nodes[b])));
+    }
   }
   copy_to_petsc(sum, links_.halo(), whole_);
   if (constraints_.has_dependencies()) {

@@ -129,7 +129,7 @@ Multigrid::Multigrid(const CellOperator &cells, const Model &model, const Links 
     links_.halo().update(x, 3);
     std::fill_n(y, x_.size(), 0);
     cells_.add_product(x, y);
-    links_.add_spring_forces(single_springs_, x, y);
+    links_.add_plain_spring_forces(single_springs_.data(), isize(single_springs_), x, y);
     links_.halo().accumulate(y, 3);
     for (const int i : held_list_)
       y[i] = 0;

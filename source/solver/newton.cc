@@ -10,6 +10,12 @@
 namespace starcell {
 namespace {
 
+/// No shorter increment removes a jump, so iterations in which a crack runs are not counted against
+/// the limit. They may be this many times as many.
+constexpr int jump_allowance = 30;
+/// A crack runs while the dissipation passes its highest value by this share.
+constexpr double least_advance = 1e-3;
+
 /// The preconditioner's hold on loose pieces must show in single precision.
 double hold_for(const LinearSolver::Parts &parts) {
   return parts.is_direct() ? 0 : 1e-6;
@@ -43,10 +49,10 @@ double minimise(const Slope &slope, double first_slope) {
 
 class Newton {
 public:
-  Newton(LinearSolver &solver, Interfaces &interfaces, const Vector &load, double least_force,
+  Newton(LinearSolver &solver, Interfaces &interfaces, const Vector &right, const NewtonGoal &goal,
          Vector &u)
       : solver_(solver), parts_(solver.parts()), comm_(parts_.comm()), interfaces_(interfaces),
-        load_(load), least_force_(least_force), u_(u), bulk_(difference(parts_.cells * u, load)),
+        goal_(goal), u_(u), bulk_(difference(parts_.cells * u, right)),
         separations_(interfaces.links().separations(u)) {
     Vector sizes = parts_.cells.diagonal();
     for (std::size_t i = 0; i < u.size(); ++i)
@@ -55,8 +61,9 @@ public:
     evaluate();
   }
 
-  NewtonResult solve(bool polish) {
-    polish_ = polish;
+  NewtonResult solve() {
+    if (result_.residual == 0)
+      update_multipliers();
     if (result_.residual == 0)
       return {true, 0, result_.force};
     Handle<SNES> &snes = parts_.newton;
@@ -92,7 +99,8 @@ public:
           return 0;
         },
         this, nullptr));
-    check(SNESSetTolerances(snes, 0, 0, 0, parts_.settings.most_newton_iterations, -1));
+    check(SNESSetTolerances(snes, 0, 0, 0, jump_allowance * parts_.settings.most_newton_iterations,
+                            -1));
     check(SNESSetMaxLinearSolveFailures(snes, PETSC_MAX_INT));
     SNESLineSearch search = nullptr;
     check(SNESGetLineSearch(snes, &search));
@@ -111,15 +119,16 @@ public:
 
 private:
   void evaluate() {
-    residual_ = combination(1, interfaces_.links().nodal_forces(interfaces_.forces(separations_)),
-                            1, bulk_);
-    Vector external = load_;
+    residual_ = interfaces_.links().nodal_forces(interfaces_.forces(separations_));
+    const double interface_force = norm(comm_, residual_);
+    add_scaled(residual_, 1, bulk_);
+    Vector external = goal_.loads;
     parts_.constraints.condense(residual_.data());
     for (const int i : parts_.constraints.eliminated())
       external[i] += std::exchange(residual_[i], 0);
-    result_.force = norm(comm_, external);
-    size_ = norm(comm_, residual_);
-    result_.residual = size_ > round_off_  ? size_ / std::max(result_.force, least_force_)
+    result_.force = std::max(norm(comm_, external), interface_force_share * interface_force);
+    size_ = std::hypot(norm(comm_, residual_), since_update_ == 0 ? lag_ : 0);
+    result_.residual = size_ > round_off_  ? size_ / std::max(result_.force, goal_.least_force)
                        : std::isnan(size_) ? size_
                                            : 0;
   }
@@ -139,13 +148,14 @@ private:
     if (std::isnan(result_.residual))
       return SNES_DIVERGED_FNORM_NAN;
     result_.converged =
-        result_.residual == 0 || (iteration > 0 && since_update_ == 0 &&
-                                  result_.residual <= parts_.settings.newton_tolerance);
-    const bool still_falling = polish_ && size_ > round_off_ && size_ < 0.6 * last_size_ &&
-                               iteration < parts_.settings.most_newton_iterations;
+        iteration > 0 && since_update_ == 0 && result_.residual <= parts_.settings.newton_tolerance;
+    const bool has_time = iteration - running_iterations_ < parts_.settings.most_newton_iterations;
+    const bool still_falling =
+        goal_.polish && size_ > round_off_ && size_ < 0.6 * last_size_ && has_time;
     last_size_ = size_;
     return result_.converged && !still_falling ? SNES_CONVERGED_FNORM_RELATIVE
-                                               : SNES_CONVERGED_ITERATING;
+           : has_time                          ? SNES_CONVERGED_ITERATING
+                                               : SNES_DIVERGED_MAX_IT;
   }
 
   PetscErrorCode advance(SNESLineSearch line) {
@@ -192,7 +202,16 @@ private:
 
   void update_multipliers() {
     // Coulomb's law may cycle. Its limits then settle by moving less and less.
-    interfaces_.update_multipliers(separations_, std::pow(0.8, std::max(setbacks_ - 5, 0)));
+    const Interfaces::Update update =
+        interfaces_.update_multipliers(separations_, std::pow(0.8, std::max(setbacks_ - 5, 0)));
+    lag_ = update.lag;
+    if (update.dissipated > (1 + least_advance) * most_dissipated_) {
+      // The residual rises while a crack runs, and that is no setback.
+      running_iterations_ += since_update_;
+      most_dissipated_ = update.dissipated;
+      best_size_ = infinity;
+      setbacks_ = 0;
+    }
     since_update_ = 0;
     evaluate();
     setbacks_ += size_ > 0.95 * best_size_ ? 1 : 0;
@@ -221,32 +240,26 @@ private:
   }
 
   void locate_residual() {
-    Tuple<double, 4> worst{-1, 0, 0, 0};
+    Extreme worst;
     for (int node = 0; node < isize(residual_) / 3; ++node)
-      if (const double size = norm(nodal(residual_.data(), node)); size > worst[0]) {
-        const Vec3 &x = parts_.cells.mesh().nodes[node];
-        worst = {size, x[0], x[1], x[2]};
-      }
-    const auto all = comm_.all_gather(std::vector{worst});
-    worst = *std::max_element(all.begin(), all.end());
-    result_.worst_position = {worst[1], worst[2], worst[3]};
+      worst.include(norm(nodal(residual_.data(), node)), parts_.cells.mesh().nodes[node]);
+    result_.worst_position = worst.over(comm_).position;
   }
 
   LinearSolver &solver_;
   LinearSolver::Parts &parts_;
   const Communicator &comm_;
   Interfaces &interfaces_;
-  const Vector &load_;
-  double least_force_;
+  const NewtonGoal &goal_;
   Vector &u_;
-  /// cells u - load, and the whole residual on the free unknowns.
+  /// cells u - right, and the whole residual on the free unknowns.
   Vector bulk_, residual_;
   std::vector<Vec3> separations_;
   NewtonResult result_;
   double round_off_ = 0, size_ = 0, last_size_ = infinity;
-  bool polish_ = false;
+  double lag_ = 0, most_dissipated_ = 0;
   double size_after_update_ = 0, best_size_ = infinity;
-  int setbacks_ = 0, since_update_ = 0;
+  int setbacks_ = 0, since_update_ = 0, running_iterations_ = 0;
 };
 
 } // namespace
@@ -270,11 +283,11 @@ void follow_supports(LinearSolver &solver, const Interfaces &interfaces, const V
   add_scaled(u, 1, difference(std::move(moved), response));
 }
 
-NewtonResult solve_nonlinear(LinearSolver &solver, Interfaces &interfaces, const Vector &load,
-                             double least_force, bool polish, Vector &u) {
+NewtonResult solve_nonlinear(LinearSolver &solver, Interfaces &interfaces, const Vector &right,
+                             const NewtonGoal &goal, Vector &u) {
   const Log::Phase phase(solver.parts().log, "solve");
   solver.parts().constraints.distribute(u.data());
-  return Newton(solver, interfaces, load, least_force, u).solve(polish);
+  return Newton(solver, interfaces, right, goal, u).solve();
 }
 
 } // namespace starcell

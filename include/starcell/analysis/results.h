@@ -17,10 +17,12 @@ struct Energies {
   /// Dissipated.
   double damage = 0, friction = 0, damping = 0;
 
-  /// What the work leaves unexplained: the error of the increments, the HHT method's damping, and
-  /// the energy set free where a crack jumps.
+  /// Set free where a crack jumps. In a test it would leave as sound and heat.
+  double released = 0;
+
+  /// What the work leaves unexplained: the error of the increments, and the HHT method's damping.
   double unbalanced() const {
-    return external_work - strain - kinetic - cohesive - damage - friction - damping;
+    return external_work - strain - kinetic - cohesive - damage - friction - damping - released;
   }
 };
 
@@ -33,6 +35,8 @@ struct ProbeResult {
 struct InterfaceResult {
   double area = 0, failed_area = 0, contact_area = 0, mean_pressure = 0;
   double max_pressure = 0, max_opening = 0, max_penetration = 0, max_slip = 0;
+  /// On the side that was named first.
+  Vec3 force{};
 };
 
 /// The state at the end of an increment.
@@ -56,6 +60,17 @@ struct Cycle {
   int linear_iterations;
 };
 
+/// A test that a run makes of its own answer at the end of a step.
+struct Check {
+  std::string name;
+  /// It passes while the value is at most the limit.
+  double value = 0, limit = 0;
+  /// If it fails: the place, the likely cause and the remedy.
+  std::string message;
+
+  bool passed() const { return value <= limit; }
+};
+
 struct StepResult {
   std::string method;
   int increments = 0, newton_iterations = 0, linear_iterations = 0;
@@ -65,6 +80,7 @@ struct StepResult {
   Voigt stress_min{}, stress_max{};
   std::vector<ModeResult> modes;
   std::vector<Cycle> cycles;
+  std::vector<Check> checks;
 };
 
 /// Stress at the nodes, averaged within each material. A point is a node together with a material.
@@ -102,6 +118,18 @@ struct Frame {
   bool ends_step = false;
 };
 
+/// What the check of a step's energy balance needs to know of its increments.
+struct BalanceHistory {
+  /// The unbalanced energy that earlier steps left.
+  double inherited = 0;
+  /// The largest work or stored energy so far.
+  double peak_energy = 0;
+  /// The increment of this step that added most to the unbalanced energy: how much, when it ended,
+  /// and the point of an interface that had the largest part in it.
+  double worst_change = 0, worst_time = 0;
+  Vec3 worst_position{};
+};
+
 /// How far a run has come. A checkpoint stores it as it lies in memory.
 struct Progress {
   int step = 0, increment = 0, newton_iterations = 0, linear_iterations = 0;
@@ -109,6 +137,9 @@ struct Progress {
   /// The largest norm, and the largest entry, of the loads and reactions so far.
   double peak_force = 0, peak_nodal_force = 0;
   Energies energies;
+  BalanceHistory balance;
+  /// How many of the coming increments may still feel an impact.
+  std::int64_t impact_increments = 0;
 };
 
 /// All that is needed to go on with a step, by keys, so that any partition can take it up.

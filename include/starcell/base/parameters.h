@@ -98,6 +98,11 @@ public:
   void check_all_read() const;
   /// All that was asked for, as a parameter file; in the reference with the help text.
   std::string write(const std::vector<std::string> &skipped_subsections = {}) const;
+  /// The same without some keys that stand at their defaults: those for which `omits("Kind/Key")`
+  /// holds. The kind is the first word of the subsection's title.
+  using KeyFilter = std::function<bool(const std::string &)>;
+  std::string write_without_defaults(const std::vector<std::string> &skipped_subsections,
+                                     const KeyFilter &omits) const;
 
 private:
   struct Setting {
@@ -109,14 +114,15 @@ private:
   /// A key that was asked for. One with no key is a heading in the reference.
   struct Declaration {
     std::string key, text, help;
+    bool is_default = false;
   };
 
   Setting *setting(const std::string &key);
   Value absolute(Value value, bool is_list);
   [[noreturn]] void unknown(const Setting &setting, const std::vector<std::string> &keys) const;
   std::string where() const;
-  void write(std::string &text, const std::string &indent,
-             const std::vector<std::string> &skipped) const;
+  void write(std::string &text, const std::string &indent, const std::vector<std::string> &skipped,
+             const KeyFilter &omits) const;
 
   std::string title_, name_, origin_;
   Place place_;

@@ -9,6 +9,12 @@
 
 namespace starcell {
 
+/// Triangles that share their vertices. They may face either way.
+struct Surface {
+  std::vector<Vec3> vertices;
+  std::vector<Int3> triangles;
+};
+
 /// A body with a smooth or faceted surface, as trimming needs to know it. Every answer depends on
 /// the arguments alone, so all ranks agree.
 class Solid {
@@ -35,6 +41,18 @@ public:
   /// Where sharp edges pass through, or end on, a triangle.
   virtual std::vector<Vec3> piercings(const std::array<Vec3, 3> & /*triangle*/) const { return {}; }
   virtual std::optional<double> exact_volume() const { return std::nullopt; }
+
+  /// For a faceted body: its surface, with every triangle facing outwards.
+  virtual Surface outward_triangles() const { return {}; }
+  struct Exit {
+    Vec3 position, normal;
+  };
+  /// For a smooth body: the nearest place within `reach` at which the line through `point` leaves
+  /// it along the unit `direction`. The walls of its bounds do not count.
+  virtual std::optional<Exit> exit_near(const Vec3 & /*point*/, const Vec3 & /*direction*/,
+                                        double /*reach*/) const {
+    return std::nullopt;
+  }
 
 protected:
   /// Whether the line through a point of the surface, along its `normal`, meets it again within

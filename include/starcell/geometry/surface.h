@@ -4,12 +4,6 @@
 
 namespace starcell {
 
-/// Triangles that share their vertices. They may face either way.
-struct Surface {
-  std::vector<Vec3> vertices;
-  std::vector<Int3> triangles;
-};
-
 /// From the bytes of a binary or an ASCII STL file called `name`. Vertices are welded.
 Surface read_stl(const std::string &name, std::string bytes);
 

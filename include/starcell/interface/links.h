@@ -15,8 +15,9 @@ struct NodeWeight {
 class Links {
 public:
   Links() = default;
-  /// Collective.
-  Links(const Halo &mesh_halo, const Ragged<NodeWeight> &terms);
+  /// Collective. `corrections` are matrices that add to the weights of the last terms. They are
+  /// small, and a preconditioner may leave them out.
+  Links(const Halo &mesh_halo, const Ragged<NodeWeight> &terms, std::vector<Mat3> corrections = {});
 
   int size() const { return isize(nodes_); }
   /// The mesh's halo, with the further ghosts that the links need.
@@ -24,6 +25,8 @@ public:
   Span<const int> nodes(int link) const { return nodes_[link]; }
   const double *weights(int link) const { return weights_.data() + nodes_.starts[link]; }
   Ragged<NodeWeight> terms() const;
+  /// The weight of a link's node with its correction.
+  Mat3 full_weight(int link, int a) const;
 
   /// Collective. From three values for each owned node.
   std::vector<Vec3> separations(std::vector<double> displacements) const;
@@ -32,9 +35,11 @@ public:
   std::vector<double> nodal_forces(const std::vector<Vec3> &forces) const;
 
   /// y += the forces of springs on the links, for owned and ghost nodes.
+  void add_spring_forces(const std::vector<Mat3> &stiffness, const double *x, double *y) const;
+  /// The same without the corrections, for the first `count` links.
   template <class T, class Stiffness>
-  void add_spring_forces(const std::vector<Stiffness> &stiffness, const T *x, T *y) const {
-    for (int link = 0; link < isize(stiffness); ++link) {
+  void add_plain_spring_forces(const Stiffness *stiffness, int count, const T *x, T *y) const {
+    for (int link = 0; link < count; ++link) {
       const int first = nodes_.starts[link], last = nodes_.starts[link + 1];
       T stretch[3] = {}, force[3];
       for (int i = first; i < last; ++i)
@@ -54,9 +59,15 @@ public:
   std::vector<double> series_stiffness(std::vector<double> diagonal) const;
 
 private:
+  Vec3 separation(int link, const double *x) const;
+  void add_force(int link, const Vec3 &force, double *y) const;
+
   Halo halo_;
   Ragged<int> nodes_;
   std::vector<double> weights_;
+  std::vector<Mat3> corrections_;
+  /// The terms, and the links, before the first correction.
+  int plain_terms_ = 0, plain_links_ = 0;
 };
 
 } // namespace starcell

@@ -5,7 +5,8 @@
 
 namespace starcell {
 
-/// Where an interface is integrated: at a node of its first side.
+/// Where an interface is integrated: at a node of its first side, or where an edge or a corner of
+/// either side touches near that node.
 struct InterfacePoint {
   /// The same for any partition.
   Key key;
@@ -18,11 +19,13 @@ struct InterfacePoint {
   /// Traction per penetration in the augmented Lagrangian. The converged result does not depend on
   /// it.
   double penalty = 0;
+  bool is_on_edge = false;
 };
 
 /// What a point remembers of the last converged increment.
 struct PointState {
   CohesiveState cohesive;
+  /// The separation is the layer's own, which agrees with its nodes' to the solver's tolerance.
   Vec3 separation{}, slip{};
   Vec3 cohesive_traction{}, friction{};
   double pressure = 0;
@@ -32,6 +35,12 @@ struct PointState {
   }
 };
 
+/// Whether there is a pressure, and one not so small beside the bulk's stiffness that round-off
+/// decides its sign.
+inline bool is_pressed(const InterfacePoint &point, const PointState &state) {
+  return state.pressure > 1e-14 * point.penalty * std::sqrt(point.area);
+}
+
 /// The contact tractions that are held fixed while Newton's method runs, and updated between its
 /// iterations. Holding the limit of friction too keeps the tangent symmetric.
 struct Multipliers {
@@ -40,6 +49,15 @@ struct Multipliers {
   double friction_limit = 0;
   /// The cohesive history, with what the law has settled in this increment.
   CohesiveState cohesive;
+  /// A layer that is stiffer than the penalty would ruin the convergence of the multipliers. So it
+  /// has an augmented Lagrangian too: it moves from `layer_separation` only by the share
+  /// 1 / ratio of the way to its nodes' separation, and catches up at each update.
+  Vec3 layer_separation{};
+  double normal_ratio = 1, shear_ratio = 1;
+  /// Friction must be stiffer than the layer beside it, to take the shear from it in few updates.
+  double friction_penalty_factor = 1;
+
+  bool has_stiff_layer() const { return normal_ratio > 1 || shear_ratio > 1; }
 };
 
 struct PointResponse {
@@ -52,6 +70,11 @@ struct PointResponse {
 struct PointTangents {
   Mat3 tangent{}, definite{};
 };
+
+/// The multipliers that continue from `state`, but for the limit of friction and the settled
+/// history.
+Multipliers multipliers_at(const Interface &interface, const InterfacePoint &point,
+                           const PointState &state);
 
 /// Adds to `tangents`, if they are given.
 PointResponse respond(const Interface &interface, const InterfacePoint &point,

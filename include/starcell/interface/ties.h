@@ -10,6 +10,9 @@ namespace starcell {
 struct Dependency {
   Key unknown;
   std::vector<NodeWeight> masters;
+  /// How it would move if a tie let its sides part by one unit. Entry 3i + k is component k of
+  /// interface i. By virtual work, this turns the force on the unknown into the tie's force.
+  std::vector<NodeWeight> by_parting;
 };
 
 /// The ties between meshes that do not match, and the model's equations.
@@ -18,7 +21,8 @@ public:
   /// Collective.
   Ties(const Mesh &mesh, const Model &model);
 
-  /// The separations that the ties keep at zero, at this rank's nodes.
+  /// The separations that the ties keep at zero, at this rank's nodes. They lack the small terms
+  /// that let a curved tie turn, and serve the preconditioner.
   const Ragged<NodeWeight> &separations() const { return separations_; }
   /// The tied area of an interface.
   double area(int interface) const { return areas_[interface]; }
@@ -34,13 +38,19 @@ private:
     int interface;
     /// False if so little of its faces is covered that it would be extrapolated.
     bool well_covered;
+    double area;
+  };
+  struct Term {
+    Key node;
+    Mat3 weight;
   };
   void add_tie(int interface);
 
   const Mesh &mesh_;
   const Model &model_;
   std::vector<Row> rows_;
-  Ragged<NodeWeight> weights_, separations_;
+  Ragged<Term> terms_;
+  Ragged<NodeWeight> separations_;
   Ragged<Key> neighbours_;
   std::vector<double> areas_;
 };

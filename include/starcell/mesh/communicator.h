@@ -142,4 +142,22 @@ private:
   int rank_ = 0, size_ = 1;
 };
 
+/// The largest of some values, and where it lies.
+struct Extreme {
+  double value = -infinity;
+  Vec3 position{};
+
+  void include(double other, const Vec3 &at) {
+    if (other > value || (other == value && at < position))
+      *this = {other, at};
+  }
+  /// Collective.
+  Extreme over(const Communicator &comm) const {
+    Extreme all;
+    for (const Extreme &part : comm.all_gather(std::vector{*this}))
+      all.include(part.value, part.position);
+    return all;
+  }
+};
+
 } // namespace starcell

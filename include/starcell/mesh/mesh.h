@@ -2,6 +2,7 @@
 
 #include <starcell/element/polyhedron.h>
 #include <starcell/mesh/halo.h>
+#include <starcell/mesh/true_surface.h>
 
 #include <map>
 
@@ -28,6 +29,8 @@ struct Cell {
 struct Region {
   std::string name;
   int material;
+  /// For a part on a seam that does not match.
+  std::shared_ptr<const TrueSurface> surface;
 };
 
 struct FaceRef {
@@ -48,6 +51,8 @@ struct Seam {
   Ragged<Key> opposite;
   /// If they do not: the second side.
   std::vector<FaceRef> masters;
+  /// Whether the sides have changed places, because the one that was named first is far coarser.
+  bool is_swapped = false;
 };
 
 /// What interfaces have done to the nodes of a mesh file, by keys.
@@ -136,6 +141,9 @@ struct Mesh {
   /// For messages: its number or its position.
   std::string cell_name(int cell) const;
 };
+
+/// Names a face by its nodes' keys, in the same way for both of its cells.
+Key face_key(const Mesh &mesh, FaceRef face);
 
 /// Collective. Completes a mesh that has cells, nodes, keys and sites: numbers the nodes, finds
 /// what is behind each face, and labels the pieces.

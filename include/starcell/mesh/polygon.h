@@ -1,7 +1,6 @@
 #pragma once
 
-#include <starcell/base/arrays.h>
-#include <starcell/base/tensor.h>
+#include <starcell/element/face.h>
 
 #include <functional>
 
@@ -9,6 +8,9 @@ namespace starcell {
 
 /// Twice the area of a polygon, along its normal.
 Vec3 polygon_normal(const std::vector<Vec3> &ring);
+
+/// The point of a face's corner triangles that is nearest to `point`.
+Vec3 nearest_on_face(const Vec3 &point, const Facet &face);
 
 /// Low for a triangle near equilateral, and infinite for one that is flat or faces away from the
 /// unit `normal`.

@@ -50,7 +50,7 @@ public:
   /// The response at `separation`, reached from the state of the last converged increment.
   virtual CohesiveResponse respond(const Vec3 &separation, const CohesiveState &before) const = 0;
   /// Newton's method needs tractions that derive from an energy. A law that settles something
-  /// within an increment, such as the mode mix at onset, can return here `before` with that settled
+  /// within an increment, such as the mode mix, can return here `before` with that settled
   /// as in `trial`. The solver responds from this state for a while, and then asks again.
   virtual CohesiveState settle(const CohesiveState &before, const CohesiveState & /*trial*/) const {
     return before;

@@ -79,6 +79,8 @@ struct Interface {
   bool hard_contact = true;
   double friction = 0;
   bool match = false;
+  /// For contact: the overlap that replaces the drawn gap where the sides lie together.
+  std::optional<double> interference;
   /// How far apart tied faces may be. Zero stands for a quarter of a face's size.
   double gap_tolerance = 0;
 };
@@ -162,6 +164,11 @@ struct OutputSettings {
   double checkpoint_minutes = 30;
 };
 
+/// The rules by which a mesh is made. A checkpoint resumes under those that it was written with.
+/// In the first, cells of one material share a node even where interfaces part them, and the first
+/// side of a contact carries its points however coarse it is.
+constexpr int first_mesh_revision = 1, latest_mesh_revision = 2;
+
 struct Model {
   std::string file;
   std::vector<Material> materials;
@@ -176,6 +183,7 @@ struct Model {
   /// Decks often leave rigid motions open that no load excites. Those are then held, with a
   /// warning.
   bool hold_unloaded_motions = false;
+  int mesh_revision = latest_mesh_revision;
 
   /// Whether there is contact or a cohesive layer.
   bool is_nonlinear() const;

@@ -32,6 +32,8 @@ public:
 
   /// Figures for the summary's `mesh`, beside the counts.
   void add_mesh_figures(const std::map<std::string, double> &figures);
+  /// The revision of the mesh in the folder's checkpoint.
+  int stored_mesh_revision() const;
   /// Takes up the results so far from the folder's checkpoint, which must be of the current mesh
   /// and model. Returns this rank's share of the state.
   Snapshot resume();

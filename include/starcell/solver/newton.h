@@ -5,6 +5,9 @@
 
 namespace starcell {
 
+/// A fit has no loads. Forces count as no less than this share of the interfaces' own.
+constexpr double interface_force_share = 0.1;
+
 struct NewtonResult {
   bool converged = false;
   int iterations = 0;
@@ -19,10 +22,17 @@ struct NewtonResult {
 void follow_supports(LinearSolver &solver, const Interfaces &interfaces, const Vector &equilibrium,
                      const Vector &shift, Vector &u);
 
-/// Collective. Solves cells u + interface forces = load with PETSc's SNES. The residual is measured
-/// against the loads and reactions, or against `least_force` if they are smaller.
-/// With `polish` the iteration goes on past the tolerance for as long as digits come quickly.
-NewtonResult solve_nonlinear(LinearSolver &solver, Interfaces &interfaces, const Vector &load,
-                             double least_force, bool polish, Vector &u);
+struct NewtonGoal {
+  /// The residual is measured against these loads and the reactions, or against `least_force` if
+  /// they are smaller. Inertia is no part of them, since it grows with the distance flown.
+  const Vector &loads;
+  double least_force = 0;
+  /// Whether the iteration goes on past the tolerance for as long as digits come quickly.
+  bool polish = false;
+};
+
+/// Collective. Solves cells u + interface forces = right with PETSc's SNES.
+NewtonResult solve_nonlinear(LinearSolver &solver, Interfaces &interfaces, const Vector &right,
+                             const NewtonGoal &goal, Vector &u);
 
 } // namespace starcell

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "structure.h"
+
+/// The tests that a run makes of its own answer. Every function is collective.
+namespace starcell {
+
+/// How far an increment is from equilibrium.
+struct Imbalance {
+  /// The norm of the loads and reactions, or what stands in for it.
+  double force = 0;
+  /// The residual's norm as a share of that, or its sum as a share of their gross sum, whichever is
+  /// larger.
+  double share = 0;
+  Vec3 worst_position{};
+};
+
+/// `external` holds the loads and reactions, whose norm counts as no less than `least_force`.
+Imbalance measure_imbalance(const Mesh &mesh, const Vector &residual, const Vector &external,
+                            double least_force);
+
+/// For the end of the step that `state` has come to.
+std::vector<Check> run_checks(const Structure &structure, const State &state,
+                              const Imbalance &imbalance);
+
+/// Looks for cells that have moved into each other, without using the interfaces' pairs.
+Check check_overlap(const Structure &structure, const Vector &u);
+
+} // namespace starcell

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "point_sets.h"
+
+namespace starcell {
+
+/// A contact whose sides do not match, so that they are paired by a search. Displacements are those
+/// of the owned nodes, and every method that takes them is collective.
+class SearchedSeam {
+public:
+  /// Collective.
+  SearchedSeam(const Mesh &mesh, const Model &model, int interface);
+
+  /// The width of the finer side's faces.
+  double face_size() const { return std::min(slaves_.face_size, masters_.face_size); }
+  /// A bound on how far any point of one side moves against any of the other.
+  double relative_motion(const std::vector<double> &change) const;
+
+  /// Pairs what lies no further apart than two faces beyond the least gap, and `more_reach`.
+  /// Returns that least gap.
+  double add_points(const std::vector<double> &displacements, double more_reach,
+                    PointSet &set) const;
+
+  /// Raises the entry of each of the mesh's local nodes on the seam to the distance by which its
+  /// faces may rightly stand inside the other side's.
+  void raise_allowances(std::vector<double> &allowances) const;
+
+private:
+  const Mesh &mesh_;
+  const Interface &interface_;
+  int number_;
+  SeamSide slaves_, masters_;
+};
+
+} // namespace starcell
