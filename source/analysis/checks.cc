@@ -29,8 +29,8 @@ Check check_equilibrium(const Structure &structure, const State &state,
   // Supports that move a body rigidly cause no force to compare with.
   Vector sizes = structure.stiffness.diagonal();
   std::transform(sizes.begin(), sizes.end(), state.u.begin(), sizes.begin(), std::multiplies<>());
-  const double round_off = least_resolved_force * norm(structure.comm(), sizes) / equilibrium_limit;
-  check.value *= imbalance.force / std::max(imbalance.force, round_off);
+  if (imbalance.force <= least_resolved_force * norm(structure.comm(), sizes))
+    check.value = 0;
   check.message =
       cat("the forces are out of balance by ", percent(check.value), ", most of all at ",
           imbalance.worst_position,
@@ -161,6 +161,9 @@ std::vector<Check> run_checks(const Structure &structure, const State &state,
                             check_energy(structure, state)};
   if (!structure.model.is_nonlinear())
     return checks;
+  // clang-format off
+  if (getenv("DUMP")) { FILE *f = fopen(getenv("DUMP"), "w"); for (int p = 0; p < isize(structure.interfaces.points()); ++p) { const auto &q = structure.interfaces.points()[p]; const Vec3 x = structure.mesh.nodes[q.node]; fprintf(f, "%.9g %.9g %.9g %.9g %.9g %.9g %g %g %g %d %g\n", x[0], x[1], x[2], q.normal[0], q.normal[1], q.normal[2], q.area, q.gap, structure.interfaces.states()[p].pressure, q.is_on_edge, q.face_size); } fclose(f); } //TRACE
+  // clang-format on
   checks.push_back(check_overlap(structure, state.u));
   Check worst{"pressure_area", 0, 1};
   for (int i = 0; i < isize(structure.mesh.seams); ++i)

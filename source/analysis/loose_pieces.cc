@@ -7,21 +7,6 @@
 namespace starcell {
 namespace {
 
-std::vector<Vector> motion_vectors(const Structure &structure, const LoosePiece &piece) {
-  const Mesh &mesh = structure.mesh;
-  std::vector<char> on_piece(mesh.nodes.size());
-  for (int c = 0; c < isize(mesh.cells); ++c)
-    for (const int node : mesh.cell_nodes[c])
-      on_piece[node] = static_cast<char>(on_piece[node] != 0 || mesh.cells[c].piece == piece.label);
-  mesh.halo.maximise(on_piece.data());
-  std::vector<Vector> motions(piece.motion_count, structure.zeros());
-  for (int m = 0; m < piece.motion_count; ++m)
-    for (int node = 0; node < mesh.halo.owned(); ++node)
-      if (on_piece[node] != 0)
-        add_nodal(motions[m].data(), node, piece.motions[m].at(mesh.nodes[node]));
-  return motions;
-}
-
 /// The combinations of the motions that the model's equations allow, while free reference nodes
 /// follow.
 std::vector<Vector> allowed_by_equations(const Structure &structure, const Constraints &constraints,
@@ -81,6 +66,23 @@ void choose_pins(const Mesh &mesh, const Constraints &constraints, std::vector<V
 
 } // namespace
 
+std::vector<Vector> motion_vectors(const Structure &structure, const LoosePiece &piece,
+                                   const std::vector<Key> &labels) {
+  const Mesh &mesh = structure.mesh;
+  std::vector<char> on_piece(mesh.nodes.size());
+  for (int c = 0; c < isize(mesh.cells); ++c)
+    for (const int node : mesh.cell_nodes[c])
+      on_piece[node] = static_cast<char>(
+          on_piece[node] != 0 || (labels.empty() ? mesh.cells[c].piece : labels[c]) == piece.label);
+  mesh.halo.maximise(on_piece.data());
+  std::vector<Vector> motions(piece.motion_count, structure.zeros());
+  for (int m = 0; m < piece.motion_count; ++m)
+    for (int node = 0; node < mesh.halo.owned(); ++node)
+      if (on_piece[node] != 0)
+        add_nodal(motions[m].data(), node, piece.motions[m].at(mesh.nodes[node]));
+  return motions;
+}
+
 std::vector<int> pin_loose_pieces(const Structure &structure, const Step &step,
                                   const std::vector<int> &holder, const Constraints &constraints,
                                   const std::vector<Vector> &loads) {
@@ -89,11 +91,7 @@ std::vector<int> pin_loose_pieces(const Structure &structure, const Step &step,
   const bool has_supports = std::any_of(model.steps.begin(), model.steps.end(),
                                         [](const Step &s) { return !s.supports.empty(); });
   std::vector<int> pins;
-  KeyIndex seen;
-  for (const LoosePiece &piece : comm.all_gather(loose_pieces(structure.mesh, holder))) {
-    if (seen.find(piece.label) >= 0)
-      continue;
-    seen.insert(piece.label);
+  for (const LoosePiece &piece : all_loose_pieces(structure.mesh, holder)) {
     std::vector<Vector> motions = motion_vectors(structure, piece);
     if (!model.equations.empty())
       motions = allowed_by_equations(structure, constraints, motions);

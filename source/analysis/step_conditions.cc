@@ -62,6 +62,7 @@ StepConditions::StepConditions(const Structure &structure, int step)
     constraints_ = std::make_unique<Constraints>(structure.mesh.halo, held, structure.ties);
     is_free_ = false;
   }
+  least_frictions_ = holding_frictions(structure, step_, holder_);
   holder_.resize(held.size());
   for (int i = 0; i < isize(held); ++i)
     if (held[i] != 0)

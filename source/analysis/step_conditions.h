@@ -3,6 +3,7 @@
 #include "structure.h"
 
 #include <starcell/analysis/loads.h>
+#include <starcell/mesh/pieces.h>
 #include <starcell/solver/constraints.h>
 
 namespace starcell {
@@ -15,6 +16,8 @@ public:
   const Constraints &constraints() const { return *constraints_; }
   /// Whether anything can move as a rigid body. A static step never can.
   bool is_free() const { return is_free_; }
+  /// For each interface; see holding_frictions.
+  const std::vector<double> &least_frictions() const { return least_frictions_; }
 
   /// `state` gives what the step ramps from.
   Vector load(const State &state, double time) const;
@@ -34,6 +37,7 @@ private:
   std::vector<int> held_list_;
   std::unique_ptr<Constraints> constraints_;
   bool is_free_;
+  std::vector<double> least_frictions_;
   std::vector<NodalLoad> timed_;
   /// The loads that do not depend on time, and those that fade over a static step.
   Vector constant_, fading_;
@@ -45,5 +49,17 @@ private:
 std::vector<int> pin_loose_pieces(const Structure &structure, const Step &step,
                                   const std::vector<int> &holder, const Constraints &constraints,
                                   const std::vector<Vector> &loads);
+
+/// A loose piece's motions at the nodes. `labels` is as for loose_pieces.
+std::vector<Vector> motion_vectors(const Structure &structure, const LoosePiece &piece,
+                                   const std::vector<Key> &labels = {});
+
+/// A pin with no friction may spin and slide in its hole. No mesh is so round that the loads and
+/// pressures do no work at all on that motion, so it would have no equilibrium. This friction is a
+/// few times what such errors need, and changes a pressure by less than its own value.
+constexpr double holding_friction = 0.005;
+/// For each interface, `holding_friction` if a body can slide so in the step, and otherwise zero.
+std::vector<double> holding_frictions(const Structure &structure, const Step &step,
+                                      const std::vector<int> &holder);
 
 } // namespace starcell

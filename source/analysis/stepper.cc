@@ -25,6 +25,7 @@ Stepper::Stepper(Structure &structure, State &state)
       is_nonlinear_(structure.model.is_nonlinear()), beta_(square(1 - step_.alpha) / 4),
       gamma_(0.5 - step_.alpha), tie_forces_(structure.model.interfaces.size()) {
   const Model &model = structure.model;
+  structure.interfaces.set_least_frictions(conditions_.least_frictions());
   if (!is_transient())
     return;
   mass_ = std::make_unique<CellOperator>(CellOperator::mass(structure.matrices, model));
@@ -38,7 +39,8 @@ Stepper::Stepper(Structure &structure, State &state)
 void Stepper::begin() {
   Progress &progress = state_.progress;
   progress.increment = progress.newton_iterations = progress.linear_iterations = 0;
-  progress.step_time = progress.last_increment = 0;
+  progress.step_time = progress.last_increment = progress.force_growth = 0;
+  progress.unbalanced_before_impact = progress.energies.unbalanced();
   progress.next_increment = step_.first_increment;
   progress.balance = {progress.energies.unbalanced(), progress.balance.peak_energy};
   state_.start = state_.u;
@@ -84,12 +86,21 @@ Stepper::Prediction Stepper::predict(Trial &trial) const {
     Vector held_change = state_.change;
     conditions_.constraints().zero_eliminated(held_change.data());
     held_change = difference(state_.change, held_change);
-    const double size = dot(comm, held_change, held_change),
-                 ratio = increment_of(trial) / progress.last_increment;
-    const double share = size > 0 && !is_transient()
-                             ? dot(comm, difference(prescribed, state_.u), held_change) / size
-                             : 0;
-    repeat = is_transient() ? ratio : std::clamp(share, 0.0, 2 * ratio);
+    const double ratio = increment_of(trial) / progress.last_increment;
+    const auto share = [&](const Vector &next, const Vector &last) {
+      const double size = dot(comm, last, last);
+      return size > 0 ? std::clamp(dot(comm, next, last) / size, 0.0, 2 * ratio) : 0;
+    };
+    if (is_transient())
+      repeat = ratio;
+    else if (largest_entry(comm, held_change) > 0)
+      repeat = share(difference(prescribed, state_.u), held_change);
+    else
+      repeat = share(
+          difference(trial.load, state_.load),
+          difference(state_.load,
+                     conditions_.load(
+                         state_, std::max(progress.step_time - progress.last_increment, 0.0))));
     add_scaled(trial.u, repeat, state_.change);
   }
   Vector shift = structure_.zeros();
@@ -212,10 +223,12 @@ void Stepper::accept(Trial trial) {
   if (trial.time > progress.step_time) {
     ++progress.increment;
     progress.last_increment = trial.time - std::exchange(progress.step_time, trial.time);
-    // A jump does not repeat itself.
-    state_.change = trial.is_jump ? structure_.zeros() : difference(trial.u, state_.u);
+    // A jump, of a crack or across a gap, does not repeat itself.
+    state_.change =
+        trial.is_jump || trial.crosses_gap ? structure_.zeros() : difference(trial.u, state_.u);
   }
   progress.energies = trial.energies;
+  progress.force_growth = trial.force_growth;
   imbalance_ = trial.imbalance;
   tie_forces_ = std::move(trial.tie_forces);
   progress.peak_force = std::max({progress.peak_force, trial.newton.force, trial.imbalance.force});
@@ -226,6 +239,8 @@ void Stepper::accept(Trial trial) {
     progress.impact_increments = trial.is_impact || trial.changes_contact
                                      ? increments_after_impact
                                      : std::max<std::int64_t>(progress.impact_increments - 1, 0);
+    if (progress.impact_increments == 0)
+      progress.unbalanced_before_impact = progress.energies.unbalanced();
     state_.v = std::move(trial.v);
     state_.a = std::move(trial.a);
     state_.excess = std::move(trial.excess);

@@ -35,6 +35,10 @@ public:
     /// Whether it was taken by the rule for impacts, whether a contact closed or opened in it, and
     /// whether a crack jumped.
     bool is_impact = false, changes_contact = false, is_jump = false;
+    /// Whether loads have carried a body across a gap, which is most of its motion.
+    bool crosses_gap = false;
+    /// The relative rate at which the force along the motion rises.
+    double force_growth = 0;
     /// Where the interfaces' work is least certain.
     Vec3 worst_position{};
     Imbalance imbalance;
@@ -70,6 +74,7 @@ private:
   Trial integrate(double time, const Vector *guess);
   Trial by_hht(double time, const Vector *guess);
   Trial by_impact_rule(double time, const Vector *guess);
+  void calm_contacts(Trial &trial) const;
   CellOperator effective_operator(bool for_impact, double increment) const;
   /// The weight of the end of an increment in the rule for impacts.
   double impact_weight() const;
@@ -92,6 +97,7 @@ private:
   /// Fills in the reactions, the energies and the error.
   void account(Trial &trial) const;
   void balance_static_energies(const Interfaces::Changes &changes, Trial &trial) const;
+  double peak_error(const Trial &trial, double rise) const;
   /// Keeps what the check of the energy balance needs of a trial that is accepted.
   void note_balance(const Trial &trial);
   bool follows_transient_step() const;

@@ -11,6 +11,11 @@ namespace {
 constexpr double energy_tolerance = 0.0015;
 /// Once such errors have added up to the first share, each may add only the second.
 constexpr double energy_budget = 0.005, strict_energy_tolerance = 0.0001;
+/// The share by which the highest force may be missed, and the share of it from which on that
+/// counts.
+constexpr double peak_tolerance = 0.001, near_peak = 0.98;
+/// A jump sets free more than this share of its increment's work. Less is taken for an error.
+constexpr double least_jump_share = 0.1;
 /// With error control, the share of the energy that one impact's increment may lose.
 constexpr double impact_tolerance = 0.001;
 
@@ -107,13 +112,15 @@ void Stepper::balance_static_energies(const Interfaces::Changes &changes, Trial 
     after.external_work -= after.unbalanced() - before.unbalanced();
     return;
   }
-  double uncertainty = 0;
-  if (changes.damage > 0) {
-    const Vector force_change = combination(1, difference(trial.load, state_.load), 1,
-                                            difference(trial.reaction, state_.reaction));
-    uncertainty = std::abs(dot(comm, difference(trial.u, state_.u), force_change)) / 2;
-    trial.is_jump = changes.surplus + changes.closing > uncertainty;
-  }
+  const Vector moved = difference(trial.u, state_.u);
+  const double at_start = dot(comm, moved, state_.load) + dot(comm, moved, state_.reaction),
+               at_end = dot(comm, moved, trial.load) + dot(comm, moved, trial.reaction);
+  const double uncertainty = std::abs(at_end - at_start) / 2;
+  trial.force_growth = at_end > 0 ? (at_end - at_start) / (at_end * increment_of(trial)) : 0;
+  trial.crosses_gap = changes.closing > std::abs(after.strain - before.strain);
+  trial.is_jump = changes.damage > 0 &&
+                  changes.surplus + changes.closing >
+                      std::max(uncertainty, least_jump_share * std::abs(at_start + at_end) / 2);
   if (trial.is_jump)
     after.released += changes.surplus + changes.closing;
   else
@@ -133,9 +140,22 @@ void Stepper::balance_static_energies(const Interfaces::Changes &changes, Trial 
   const bool is_over_budget =
       so_far > energy_budget * work && so_far > std::abs(before.unbalanced() - inherited);
   trial.error =
-      std::max({trial.error, trial.is_jump ? uncertainty / (energy_tolerance * work) : 0,
+      std::max({trial.error, at_start > 0 ? peak_error(trial, at_end / at_start - 1) : 0,
+                trial.is_jump ? uncertainty / (energy_tolerance * work) : 0,
                 std::abs(after.unbalanced() - before.unbalanced()) /
                     ((is_over_budget ? strict_energy_tolerance : energy_tolerance) * work)});
+}
+
+// Where the force stops rising near its highest value, it may have gone on as before for a part of
+// the increment. That would be the failure load, which must not depend on the increments.
+double Stepper::peak_error(const Trial &trial, double rise) const {
+  const double expected = state_.progress.force_growth * increment_of(trial);
+  const bool is_near_peak =
+      norm(structure_.comm(), combination(1, state_.load, 1, state_.reaction)) >
+      near_peak * state_.progress.peak_force;
+  return is_near_peak && rise < expected / 2
+             ? square(std::max(expected - std::max(rise, 0.0), 0.0) / peak_tolerance)
+             : 0;
 }
 
 void Stepper::note_balance(const Trial &trial) {

@@ -2,6 +2,8 @@
 
 #include "stepper.h"
 
+#include "contact_rates.h"
+
 namespace starcell {
 
 // Just above a half it is nearly as accurate as the HHT method, and still calms the nodes that a
@@ -81,15 +83,33 @@ Stepper::Trial Stepper::by_impact_rule(double time, const Vector *guess) {
 }
 
 // The HHT method carries a contact's force into the increments after it, and so does work on a gap
-// that has opened. An increment in which that creates energy is taken again by the other rule.
+// that has opened. An increment that would leave more energy than there was before the impact is
+// taken again by the other rule.
 Stepper::Trial Stepper::integrate(double time, const Vector *guess) {
   Trial trial = by_hht(time, guess);
-  const double gain = state_.progress.energies.unbalanced() - trial.energies.unbalanced();
-  if (!trial.newton.converged ||
-      !(trial.changes_contact || state_.progress.impact_increments > 0) ||
-      gain <= negligible_energy_share * energy_scale(trial.energies))
+  if (!trial.newton.converged || !(trial.changes_contact || state_.progress.impact_increments > 0))
     return trial;
-  return by_impact_rule(time, &trial.u);
+  calm_contacts(trial);
+  const double gain = state_.progress.unbalanced_before_impact - trial.energies.unbalanced();
+  if (gain <= negligible_energy_share * energy_scale(trial.energies))
+    return trial;
+  trial = by_impact_rule(time, &trial.u);
+  if (trial.newton.converged)
+    calm_contacts(trial);
+  return trial;
+}
+
+void Stepper::calm_contacts(Trial &trial) const {
+  const Communicator &comm = structure_.comm();
+  const Constraints &constraints = conditions_.constraints();
+  const Vector impulses =
+      make_sides_move_together(structure_, constraints, *mass_, trial.u, trial.v);
+  trial.energies.kinetic = dot(comm, trial.v, *mass_ * trial.v) / 2;
+  trial.energies.external_work -= dot(comm, conditions_.support_forces(impulses), trial.v);
+  // The forces that the HHT method remembers must still balance the accelerations.
+  const Vector before = trial.a;
+  make_sides_move_together(structure_, constraints, *mass_, trial.u, trial.a);
+  add_scaled(trial.excess, 1, constraints.reduced(*mass_ * difference(before, trial.a)));
 }
 
 } // namespace starcell

@@ -10,6 +10,8 @@ namespace {
 /// Sheets of the master that do not hang together are one surface if their gaps differ by less
 /// than this share of a face.
 constexpr double level_tolerance = 0.02;
+/// In radians. Faces that turn by less are flat but for the digits of a file.
+constexpr double least_curving = 1e-5;
 /// Sides lie together within 10 degrees.
 constexpr double together_cosine = 0.985;
 
@@ -194,6 +196,26 @@ private:
       rows.push_back(part);
   }
 
+  double largest_face(const ContactRow &row) const {
+    double most = 0;
+    for (const auto &[terms, side] : {std::pair{&row.slave, &slaves_}, {&row.master, &masters_}})
+      for (const auto &entry : *terms)
+        for (const int face : side->faces_at[entry.first])
+          if (std::abs(dot(side->normals[face], unit(row.normal))) > smooth_turn_cosine)
+            most = std::max(most, side->sizes[face]);
+    return most;
+  }
+
+  bool is_curved(const ContactRow &row) const {
+    for (const auto &entry : row.master)
+      for (const int face : masters_.faces_at[entry.first])
+        if (const Vec3 &facing = masters_.normals[face];
+            dot(facing, unit(row.normal)) < -smooth_turn_cosine &&
+            norm(facing + unit(row.normal)) > least_curving)
+          return true;
+    return false;
+  }
+
   bool lie_together(const ContactRow &row) const {
     return dot(unit(row.normal), unit(row.slave_normal)) > together_cosine &&
            std::abs(row.gap()) <= together_share * std::max(slaves_.face_size, masters_.face_size);
@@ -231,6 +253,8 @@ private:
     set.points.push_back({static_cast<Key>(surface == 0 ? key : mix(key, surface)), at_.number,
                           static_cast<int>(slaves_.numbers[node] - at_.halo.first()),
                           isize(set.terms) - 1, normal, row.area, gap});
+    set.points.back().is_on_curve = is_curved(row);
+    set.points.back().face_size = static_cast<float>(largest_face(row));
     set.stated_gaps += stated ? 1 : 0;
   }
 

@@ -38,12 +38,12 @@ void Interfaces::begin_increment(double repeat) {
     const Interface &interface = model_.interfaces[points()[p].interface];
     const PointState &state = states()[p];
     // Bodies that touch at rest start out sticking, since nothing else may hold them.
-    const bool sticks = interface.type == Interface::Type::contact && interface.friction > 0 &&
+    const bool sticks = interface.type == Interface::Type::contact && friction(points()[p]) > 0 &&
                         state.separation == Vec3{} && state.pressure == 0 && points()[p].gap <= 0;
     Multipliers &held = multipliers_[p] = multipliers_at(interface, points()[p], state);
     held.pressure = std::max(held.pressure + repeat * pairs_.last_changes[p].pressure, 0.0);
     held.friction += repeat * pairs_.last_changes[p].friction;
-    held.friction_limit = sticks ? infinity : interface.friction * held.pressure;
+    held.friction_limit = sticks ? infinity : friction(points()[p]) * held.pressure;
     if (interface.law && state.cohesive.damage > 0)
       held.cohesive = interface.law->settle(state.cohesive, state.cohesive);
   }
@@ -53,6 +53,15 @@ PointResponse Interfaces::response(int point, const Vec3 &separation,
                                    PointTangents *tangents) const {
   return respond(model_.interfaces[points()[point].interface], points()[point], states()[point],
                  multipliers_[point], separation, tangents);
+}
+
+PointState Interfaces::final_state(int point, const Vec3 &separation) const {
+  PointState state = response(point, separation).state;
+  if (const PointState &before = states()[point];
+      state.cohesive.damage == 1 && before.cohesive.damage < 1)
+    state.cohesive = failed_on_the_way(*model_.interfaces[points()[point].interface].law,
+                                       points()[point], before, state);
+  return state;
 }
 
 std::vector<Vec3> Interfaces::forces(const std::vector<Vec3> &separations) const {
@@ -90,6 +99,14 @@ Interfaces::Springs Interfaces::springs(const std::vector<Vec3> &separations, do
     result.definite[point.link] += point.area * r.definite;
   }
   return result;
+}
+
+std::vector<InterfacePoint> Interfaces::pressed_points(const std::vector<Vec3> &separations) const {
+  std::vector<InterfacePoint> pressed;
+  for (int p = 0; p < isize(points()); ++p)
+    if (response(p, separations[points()[p].link]).state.pressure > 0)
+      pressed.push_back(points()[p]);
+  return pressed;
 }
 
 bool Interfaces::merely_touches(int point) const {
@@ -132,7 +149,7 @@ Interfaces::Update Interfaces::update_multipliers(const std::vector<Vec3> &separ
     if (settles)
       held.cohesive = before;
     const PointState state = response(p, separations[point.link]).state;
-    const double limit = interface.friction * state.pressure, old = held.friction_limit;
+    const double limit = friction(point) * state.pressure, old = held.friction_limit;
     const CohesiveState settled =
         settles ? interface.law->settle(before, state.cohesive) : held.cohesive;
     held = multipliers_at(interface, point, state);
@@ -152,7 +169,7 @@ Interfaces::Changes Interfaces::changes(const std::vector<Vec3> &separations,
   Extreme worst;
   for (int p = 0; p < isize(points()); ++p) {
     const InterfacePoint &point = points()[p];
-    const PointState &old = states()[p], now = response(p, separations[point.link]).state;
+    const PointState &old = states()[p], now = final_state(p, separations[point.link]);
     const Vec3 moved = now.separation - old.separation;
     const auto work = [&](const Vec3 &first, const Vec3 &last) {
       return point.area * dot((1 - end_weight) * first + end_weight * last, moved);
@@ -185,7 +202,7 @@ Interfaces::Changes Interfaces::changes(const std::vector<Vec3> &separations,
 void Interfaces::commit(const std::vector<Vec3> &separations) {
   committed_pairs_.reset();
   for (int p = 0; p < isize(points()); ++p) {
-    const PointState now = response(p, separations[points()[p].link]).state,
+    const PointState now = final_state(p, separations[points()[p].link]),
                      old = std::exchange(pairs_.states[p], now);
     pairs_.last_changes[p] = {now.pressure - old.pressure, now.friction - old.friction};
   }

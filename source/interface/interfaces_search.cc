@@ -58,7 +58,8 @@ double opening(const InterfacePoint &point, const std::vector<Vec3> &separations
 
 } // namespace
 
-Interfaces::Interfaces(const Mesh &mesh, const Model &model) : mesh_(mesh), model_(model) {
+Interfaces::Interfaces(const Mesh &mesh, const Model &model)
+    : mesh_(mesh), model_(model), least_frictions_(model.interfaces.size()) {
   PointSet set = matching_points(mesh, model);
   fixed_points_ = isize(set.points);
   fixed_links_ = isize(set.terms);

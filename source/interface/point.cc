@@ -66,6 +66,19 @@ Multipliers multipliers_at(const Interface &interface, const InterfacePoint &poi
   return held;
 }
 
+CohesiveState failed_on_the_way(const CohesiveLaw &law, const InterfacePoint &point,
+                                const PointState &before, const PointState &after) {
+  constexpr int parts = 32;
+  const Mat3 axes = surface_axes(point.normal);
+  CohesiveState state = before.cohesive;
+  for (int part = 1; part <= parts && state.damage < 1; ++part)
+    state = law.respond(axes * (before.separation + square(1.0 * part / parts) *
+                                                        (after.separation - before.separation)),
+                        state)
+                .state;
+  return state.damage == 1 ? state : after.cohesive;
+}
+
 PointResponse respond(const Interface &interface, const InterfacePoint &point,
                       const PointState &before, const Multipliers &multipliers,
                       const Vec3 &separation, PointTangents *tangents) {

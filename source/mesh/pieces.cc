@@ -21,10 +21,10 @@ struct Census {
   std::vector<int> of_cell;
   std::vector<Size> sizes;
 
-  explicit Census(const Mesh &mesh) {
+  explicit Census(const Mesh &mesh, const std::vector<Key> &given = {}) {
     const std::vector<double> volumes = mesh.cell_volumes();
     for (int c = 0; c < isize(mesh.cells); ++c) {
-      of_cell.push_back(labels.insert(mesh.cells[c].piece));
+      of_cell.push_back(labels.insert(given.empty() ? mesh.cells[c].piece : given[c]));
       sizes.resize(labels.size());
       Size &size = sizes[of_cell[c]];
       for (const int node : mesh.cell_nodes[c])
@@ -105,6 +105,43 @@ void drop_pieces(Mesh &mesh, const KeyIndex &unwanted, const std::string &reason
            std::round(1e5 * totals[1] / totals[2]) / 1e3, " % of the volume.");
 }
 
+/// Joins what contacts connect, or else what ties and equations do.
+void join_by_links(Mesh &mesh, const Model &model, bool by_contacts) {
+  // A link, and a piece that it touches. Seams that match have joined their pieces already.
+  std::set<std::array<Key, 2>> touches;
+  for (int s = 0; s < isize(mesh.seams); ++s)
+    if (const Seam &seam = mesh.seams[s];
+        !seam.matching && by_contacts == (model.interfaces[s].type == Interface::Type::contact))
+      for (const auto *side : {&seam.faces, &seam.masters})
+        for (const FaceRef face : *side)
+          touches.insert({-1 - s, mesh.cells[face.cell].piece});
+  if (!by_contacts && !model.equations.empty()) {
+    // Equations that share a node, which may be a reference node, make one link.
+    std::map<Key, int> equation_at;
+    DisjointSets linked(isize(model.equations));
+    for (int e = 0; e < isize(model.equations); ++e)
+      for (const Equation::Term &term : model.equations[e].terms)
+        linked.join(e, equation_at.emplace(term.node, e).first->second);
+    for (int c = 0; c < isize(mesh.cells); ++c)
+      for (const int node : mesh.cell_nodes[c])
+        if (const auto at = equation_at.find(mesh.keys[node]); at != equation_at.end())
+          touches.insert({linked.root(at->second), mesh.cells[c].piece});
+  }
+  auto all =
+      mesh.comm().all_gather(std::vector<std::array<Key, 2>>(touches.begin(), touches.end()));
+  sort_unique(all);
+  KeyIndex labels;
+  DisjointSets joined(isize(all));
+  for (int i = 0; i < isize(all); ++i) {
+    const int piece = labels.insert(all[i][1]);
+    if (i > 0 && all[i][0] == all[i - 1][0])
+      joined.join(piece, labels.find(all[i - 1][1]));
+  }
+  for (Cell &cell : mesh.cells)
+    if (const int piece = labels.find(cell.piece); piece >= 0)
+      cell.piece = labels.keys()[joined.root(piece)];
+}
+
 } // namespace
 
 std::string RigidMotion::description() const {
@@ -126,8 +163,9 @@ std::string LoosePiece::description(const Mesh &mesh) const {
              bounds.high, " is free to ", join(ways));
 }
 
-std::vector<LoosePiece> loose_pieces(const Mesh &mesh, const std::vector<int> &holder) {
-  const Census census(mesh);
+std::vector<LoosePiece> loose_pieces(const Mesh &mesh, const std::vector<int> &holder,
+                                     const std::vector<Key> &labels) {
+  const Census census(mesh, labels);
   std::vector<Elasticity> grams(census.sizes.size());
   for (int c = 0; c < isize(mesh.cells); ++c)
     for (const int node : mesh.cell_nodes[c])
@@ -152,6 +190,17 @@ std::vector<LoosePiece> loose_pieces(const Mesh &mesh, const std::vector<int> &h
       loose.push_back(piece);
   }
   return loose;
+}
+
+std::vector<LoosePiece> all_loose_pieces(const Mesh &mesh, const std::vector<int> &holder,
+                                         const std::vector<Key> &labels) {
+  std::vector<LoosePiece> all = mesh.comm().all_gather(loose_pieces(mesh, holder, labels));
+  KeyIndex seen;
+  remove_where(all, [&](const LoosePiece &piece) {
+    const int count = seen.size();
+    return seen.insert(piece.label) < count;
+  });
+  return all;
 }
 
 void keep_largest_piece(Mesh &mesh, Log &log) {
@@ -229,38 +278,16 @@ void drop_crumbs(Mesh &mesh, Log &log) {
 }
 
 void join_pieces(Mesh &mesh, const Model &model) {
-  // A link, and a piece that it touches. Seams that match have joined their pieces already.
-  std::set<std::array<Key, 2>> touches;
+  join_by_links(mesh, model, false);
+  bool has_contact = false;
   for (int s = 0; s < isize(mesh.seams); ++s)
-    if (const Seam &seam = mesh.seams[s]; !seam.matching)
-      for (const auto *side : {&seam.faces, &seam.masters})
-        for (const FaceRef face : *side)
-          touches.insert({-1 - s, mesh.cells[face.cell].piece});
-  if (!model.equations.empty()) {
-    // Equations that share a node, which may be a reference node, make one link.
-    std::map<Key, int> equation_at;
-    DisjointSets linked(isize(model.equations));
-    for (int e = 0; e < isize(model.equations); ++e)
-      for (const Equation::Term &term : model.equations[e].terms)
-        linked.join(e, equation_at.emplace(term.node, e).first->second);
-    for (int c = 0; c < isize(mesh.cells); ++c)
-      for (const int node : mesh.cell_nodes[c])
-        if (const auto at = equation_at.find(mesh.keys[node]); at != equation_at.end())
-          touches.insert({linked.root(at->second), mesh.cells[c].piece});
-  }
-  auto all =
-      mesh.comm().all_gather(std::vector<std::array<Key, 2>>(touches.begin(), touches.end()));
-  sort_unique(all);
-  KeyIndex labels;
-  DisjointSets joined(isize(all));
-  for (int i = 0; i < isize(all); ++i) {
-    const int piece = labels.insert(all[i][1]);
-    if (i > 0 && all[i][0] == all[i - 1][0])
-      joined.join(piece, labels.find(all[i - 1][1]));
-  }
-  for (Cell &cell : mesh.cells)
-    if (const int piece = labels.find(cell.piece); piece >= 0)
-      cell.piece = labels.keys()[joined.root(piece)];
+    has_contact = has_contact ||
+                  (!mesh.seams[s].matching && model.interfaces[s].type == Interface::Type::contact);
+  if (!has_contact)
+    return;
+  for (const Cell &cell : mesh.cells)
+    mesh.bodies.push_back(cell.piece);
+  join_by_links(mesh, model, true);
 }
 
 } // namespace starcell

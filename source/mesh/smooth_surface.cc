@@ -15,8 +15,42 @@
 namespace starcell {
 namespace {
 
-/// Settles the curvatures that the neighbours leave open, as along a strip one face wide, at zero.
-constexpr double curvature_damping = 1e-9;
+/// The neighbours leave open what changes the fit by less than this share, as the curvature along a
+/// strip that is one face wide.
+constexpr double least_determined = 1e-4;
+
+/// The coefficients of x, y, x^2, xy and y^2.
+using Quadratic = Tuple<double, 5>;
+
+/// Solves the normal equations. What they leave open is settled by the least curvature, whose
+/// entries are the coefficients times `to_curvature`.
+Quadratic flattest_fit(const Dense &gram, const Quadratic &right, const Quadratic &to_curvature) {
+  const Eigensystem system = symmetric_eigensystem(gram);
+  const auto product = [&](const Quadratic &a, const Quadratic &b) {
+    double sum = 0;
+    for (int i = 0; i < 5; ++i)
+      sum += square(to_curvature[i]) * a[i] * b[i];
+    return sum;
+  };
+  Quadratic fit{};
+  std::vector<Quadratic> open;
+  for (int j = 4; j >= 0; --j) {
+    Quadratic mode{};
+    for (int i = 0; i < 5; ++i)
+      mode[i] = system.vectors(i, j);
+    if (system.values[j] > least_determined * system.values[4]) {
+      fit += dot(mode, right) / system.values[j] * mode;
+      continue;
+    }
+    for (const Quadratic &other : open)
+      mode -= product(mode, other) * other;
+    if (const double size = product(mode, mode); size > 0) {
+      open.push_back(mode / std::sqrt(size));
+      fit -= product(fit, open.back()) * open.back();
+    }
+  }
+  return fit;
+}
 
 /// The normal at the origin of a quadric through it and near `points`.
 Vec3 fitted_normal(const std::vector<Vec3> &points, Vec3 normal) {
@@ -37,26 +71,25 @@ Vec3 fitted_normal(const std::vector<Vec3> &points, Vec3 normal) {
     for (const Vec3 &point : points)
       for (const int k : {1, 2})
         scale[k] = std::max(scale[k], std::abs(dot(axes[k], point)));
-    Dense gram(5, 5), fit(5, 1);
+    Dense gram(5, 5);
+    Quadratic right{};
     for (const Vec3 &point : points) {
       const Vec3 p = axes * point;
       const double x = p[1] / scale[1], y = p[2] / scale[2], weight = 1 / (0.1 + x * x + y * y);
       const std::array<double, 5> terms{x, y, x * x, x * y, y * y};
       for (int i = 0; i < 5; ++i) {
-        fit(i, 0) += weight * terms[i] * p[0] * (1 - 0.5 * curvature * p[0]);
+        right[i] += weight * terms[i] * p[0] * (1 - 0.5 * curvature * p[0]);
         for (int j = 0; j < 5; ++j)
           gram(i, j) += weight * terms[i] * terms[j];
       }
     }
-    for (int i = 2; i < 5; ++i)
-      gram(i, i) += curvature_damping * (gram(0, 0) + gram(1, 1));
-    if (!cholesky(gram))
-      break;
-    cholesky_solve(gram, fit);
-    const double xx = fit(2, 0) / square(scale[1]), xy = fit(3, 0) / (scale[1] * scale[2]),
-                 yy = fit(4, 0) / square(scale[2]);
+    const Quadratic unscaled{1 / scale[1], 1 / scale[2], 1 / square(scale[1]),
+                             1 / (scale[1] * scale[2]), 1 / square(scale[2])};
+    const Quadratic fit =
+        flattest_fit(gram, right, {0, 0, unscaled[2], unscaled[3] / std::sqrt(2.0), unscaled[4]});
+    const double xx = fit[2] * unscaled[2], xy = fit[3] * unscaled[3], yy = fit[4] * unscaled[4];
     curvature = xx + yy + std::copysign(std::hypot(xx - yy, xy), xx + yy);
-    normal = unit(normal - fit(0, 0) / scale[1] * axes[1] - fit(1, 0) / scale[2] * axes[2]);
+    normal = unit(normal - fit[0] * unscaled[0] * axes[1] - fit[1] * unscaled[1] * axes[2]);
   }
   return normal;
 }

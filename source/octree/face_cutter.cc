@@ -8,6 +8,8 @@ namespace {
 
 /// Cuts are at least this share of an edge from each other and from a node on the surface.
 constexpr double shortest_cut = 0.12;
+/// A point inside a face is at least this share of its size from the outline.
+constexpr double outline_margin = 0.025;
 
 /// The lattice point that divides in eighths, for naming a point between nodes.
 Int3 blend(std::initializer_list<std::pair<int, Int3>> eighths) {
@@ -21,8 +23,8 @@ Int3 blend(std::initializer_list<std::pair<int, Int3>> eighths) {
 } // namespace
 
 FaceCutter::FaceCutter(const Solid &solid, const Lattice &lattice, const std::vector<Leaf> &leaves,
-                       double snap, const Communicator &comm)
-    : solid_(solid), lattice_(lattice) {
+                       double snap, int mesh_revision, const Communicator &comm)
+    : solid_(solid), lattice_(lattice), keeps_grazing_edges_(mesh_revision > first_mesh_revision) {
   std::vector<int> sizes;
   for (const Leaf &leaf : leaves)
     if (leaf.filling.near_surface)
@@ -116,17 +118,38 @@ std::vector<FaceCutter::Stop> FaceCutter::edge_stops(int a, int b) {
   return reversed;
 }
 
-std::vector<Vec3> FaceCutter::features_in(const std::vector<int> &corners, double size) const {
+std::vector<Vec3> FaceCutter::features_in(const std::vector<int> &corners,
+                                          const std::vector<int> &cuts, double size) const {
   const std::vector<Vec3> x = pick(positions_, corners);
   std::vector<Vec3> found;
   for (std::size_t i = 2; i < x.size(); ++i)
     append(found, solid_.piercings({x[0], x[i - 1], x[i]}));
-  remove_where(found, [&](const Vec3 &point) {
+  // A sharp edge that passes just outside the face leaves two cuts that are too close to count.
+  if (keeps_grazing_edges_ && solid_.nearest_crease(mean_of(x), size))
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      const Vec3 along = x[(i + 1) % x.size()] - x[i];
+      const std::vector<double> shares = solid_.crossings(x[i], x[i] + along);
+      if (shares.size() == 2 && shares[1] - shares[0] <= shortest_cut)
+        if (const Vec3 middle = x[i] + 0.5 * (shares[0] + shares[1]) * along;
+            solid_.nearest_crease(middle, 2 * shortest_cut * size))
+          found.push_back(middle);
+    }
+  const auto is_at_outline = [&](const Vec3 &point) {
     for (std::size_t i = 0; i < x.size(); ++i)
-      if (distance(point, nearest_on_segment(point, x[i], x[(i + 1) % x.size()])) < 0.025 * size)
+      if (distance(point, nearest_on_segment(point, x[i], x[(i + 1) % x.size()])) <
+          outline_margin * size)
         return true;
     return false;
-  });
+  };
+  // A point at the outline would leave a sliver. If the outline is cut there, the cut stands for
+  // it. Otherwise it moves inwards, since without it the chord would chip the whole sharp edge off.
+  for (Vec3 &point : found)
+    if (keeps_grazing_edges_ && std::none_of(cuts.begin(), cuts.end(), [&](int cut) {
+          return distance(point, positions_[cut]) < shortest_cut * size;
+        }))
+      for (int step = 0; step < 12 && is_at_outline(point); ++step)
+        point += outline_margin / 4 * size * unit(mean_of(pick(positions_, cuts)) - point);
+  remove_where(found, is_at_outline);
   return found;
 }
 
@@ -179,7 +202,7 @@ std::vector<FaceCutter::Part> FaceCutter::divide(const std::vector<int> &corners
   };
   std::vector<std::optional<Vec3>> bends(arcs.size());
   if (with_features && std::any_of(arcs.begin(), arcs.end(), stands_apart))
-    for (const Vec3 &point : features_in(corners, size)) {
+    for (const Vec3 &point : features_in(corners, ends, size)) {
       int best = -1;
       for (int i = 0; i < isize(arcs); ++i)
         if (stands_apart(arcs[i]) &&

@@ -3,6 +3,7 @@
 #include "forest.h"
 
 #include <starcell/geometry/solid.h>
+#include <starcell/model/model.h>
 
 namespace starcell {
 
@@ -14,7 +15,7 @@ public:
 
   /// Collective. Moves the nodes of the leaves that are within `snap` cell sizes onto the surface.
   FaceCutter(const Solid &solid, const Lattice &lattice, const std::vector<Leaf> &leaves,
-             double snap, const Communicator &comm);
+             double snap, int mesh_revision, const Communicator &comm);
 
   /// The point for a node of a leaf that is near the surface.
   int node(const Int3 &place) const { return keys_.find(lattice_.key(place)); }
@@ -45,13 +46,16 @@ private:
   /// From a up to, but without, b.
   std::vector<Stop> edge_stops(int a, int b);
   std::vector<Stop> cut_edge(int a, int b);
-  std::vector<Vec3> features_in(const std::vector<int> &corners, double size) const;
+  /// Where sharp edges pierce a face. `cuts` are the points of its outline on the surface.
+  std::vector<Vec3> features_in(const std::vector<int> &corners, const std::vector<int> &cuts,
+                                double size) const;
   std::vector<Part> divide(const std::vector<int> &corners, const std::vector<Stop> &outline,
                            bool with_features);
   Part probed(std::vector<int> ring, const Vec3 &normal, double size) const;
 
   const Solid &solid_;
   const Lattice &lattice_;
+  bool keeps_grazing_edges_;
   KeyIndex keys_, edges_;
   std::vector<Int3> places_;
   std::vector<Vec3> positions_;

@@ -294,7 +294,7 @@ double add_trimmed_cells(const Solid &solid, const Lattice &lattice,
   std::optional<Vec3> trouble;
   // Moving nodes far avoids slivers. Should it spoil a cell, they are moved less.
   for (const double snap : {0.2, 0.15, 0.1, 0.05}) {
-    FaceCutter cutter(solid, lattice, leaves, snap, context.comm);
+    FaceCutter cutter(solid, lattice, leaves, snap, context.model.mesh_revision, context.comm);
     std::vector<Piece> pieces;
     double largest_distance = 0;
     trouble.reset();

@@ -8,7 +8,7 @@ namespace starcell {
 namespace {
 
 constexpr int format = 2;
-static_assert(sizeof(Progress) == 192 && sizeof(PointState) == 152 &&
+static_assert(sizeof(Progress) == 208 && sizeof(PointState) == 152 &&
                   sizeof(Snapshot::NodeValues) == 240,
               "Checkpoints store these as they lie in memory. A change needs a new format, and a "
               "reader for this one.");

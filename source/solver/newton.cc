@@ -10,6 +10,9 @@
 namespace starcell {
 namespace {
 
+/// The residual that round-off leaves, as a share of the forces that each node's own motion would
+/// cause. A body is free of force while its forces and its residual are within a margin of that.
+constexpr double round_off_share = 2e-15, force_free_margin = 1000;
 /// No shorter increment removes a jump, so iterations in which a crack runs are not counted against
 /// the limit. They may be this many times as many.
 constexpr int jump_allowance = 30;
@@ -57,7 +60,7 @@ public:
     Vector sizes = parts_.cells.diagonal();
     for (std::size_t i = 0; i < u.size(); ++i)
       sizes[i] *= u[i];
-    round_off_ = 2e-15 * norm(comm_, sizes);
+    round_off_ = round_off_share * norm(comm_, sizes);
     evaluate();
   }
 
@@ -128,7 +131,9 @@ private:
       external[i] += std::exchange(residual_[i], 0);
     result_.force = std::max(norm(comm_, external), interface_force_share * interface_force);
     size_ = std::hypot(norm(comm_, residual_), since_update_ == 0 ? lag_ : 0);
-    result_.residual = size_ > round_off_  ? size_ / std::max(result_.force, goal_.least_force)
+    const bool is_force_free = std::max(size_, result_.force) <= force_free_margin * round_off_;
+    result_.residual = size_ > round_off_ && !is_force_free
+                           ? size_ / std::max(result_.force, goal_.least_force)
                        : std::isnan(size_) ? size_
                                            : 0;
   }
@@ -145,6 +150,11 @@ private:
   /// error.
   SNESConvergedReason verdict(int iteration) {
     result_.iterations = iteration;
+    if (getenv("TRACE") && comm_.rank() == 0)
+      printf(
+          "    it %d res %.3g size %.3g lag %.3g upd %d sb %d lin %d step %.3g sad %d diss %.6g\n",
+          iteration, result_.residual, size_, lag_, since_update_, setbacks_,
+          parts_.last_iterations, step_, saddle_, most_dissipated_); // TRACE
     if (std::isnan(result_.residual))
       return SNES_DIVERGED_FNORM_NAN;
     result_.converged =
@@ -179,6 +189,8 @@ private:
     if (is_saddle && !stays)
       descend(escape, std::nullopt);
 
+    step_ = step;
+    saddle_ = is_saddle; // TRACE
     if (is_time_to_update(step))
       update_multipliers();
     else if (!is_careful())
@@ -257,6 +269,8 @@ private:
   std::vector<Vec3> separations_;
   NewtonResult result_;
   double round_off_ = 0, size_ = 0, last_size_ = infinity;
+  double step_ = 0;
+  int saddle_ = 0; // TRACE
   double lag_ = 0, most_dissipated_ = 0;
   double size_after_update_ = 0, best_size_ = infinity;
   int setbacks_ = 0, since_update_ = 0, running_iterations_ = 0;

@@ -140,6 +140,10 @@ struct Progress {
   BalanceHistory balance;
   /// How many of the coming increments may still feel an impact.
   std::int64_t impact_increments = 0;
+  /// The unbalanced energy before that impact.
+  double unbalanced_before_impact = 0;
+  /// The relative rate at which the force rose in the last increment.
+  double force_growth = 0;
 };
 
 /// All that is needed to go on with a step, by keys, so that any partition can take it up.

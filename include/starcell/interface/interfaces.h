@@ -23,6 +23,10 @@ public:
   /// The history of a structure that has come to these displacements.
   void set_states(std::vector<PointState> states, const std::vector<double> &displacements);
 
+  /// For each interface, a coefficient that takes the place of a smaller one.
+  void set_least_frictions(std::vector<double> frictions) {
+    least_frictions_ = std::move(frictions);
+  }
   /// Scales the penalties to the diagonal of the bulk's matrix.
   void set_penalties(const std::vector<double> &diagonal);
   /// Starts the multipliers from the history, and adds `repeat` times their last change.
@@ -46,6 +50,9 @@ public:
   std::vector<Mat3> vibration_springs(const std::vector<double> &diagonal, double rigidity) const;
   /// Whether a point of a contact touches with no pressure, so that any vibration would open it.
   bool merely_touches(int point) const;
+
+  /// Those that have a pressure at these separations.
+  std::vector<InterfacePoint> pressed_points(const std::vector<Vec3> &separations) const;
 
   struct Update {
     /// The norm of the forces by which stiff layers lag behind their nodes.
@@ -119,7 +126,11 @@ private:
 
   PointResponse response(int point, const Vec3 &separation,
                          PointTangents *tangents = nullptr) const;
+  PointState final_state(int point, const Vec3 &separation) const;
   Pairs paired(const Pairs &old, const Search &where, const std::vector<double> &start) const;
+  double friction(const InterfacePoint &point) const {
+    return std::max(model_.interfaces[point.interface].friction, least_frictions_[point.interface]);
+  }
   double face_size(const InterfacePoint &point) const;
 
   const Mesh &mesh_;
@@ -127,7 +138,7 @@ private:
   Pairs pairs_;
   std::optional<Pairs> committed_pairs_;
   std::vector<Multipliers> multipliers_;
-  std::vector<double> bulk_stiffness_;
+  std::vector<double> bulk_stiffness_, least_frictions_;
   /// The matching seams' points and links come first, and never change.
   int fixed_points_ = 0, fixed_links_ = 0;
   /// By the number of the interface.

@@ -19,7 +19,10 @@ struct InterfacePoint {
   /// Traction per penetration in the augmented Lagrangian. The converged result does not depend on
   /// it.
   double penalty = 0;
-  bool is_on_edge = false;
+  /// Whether it belongs to an edge or a corner, and whether the surface that it meets is curved.
+  bool is_on_edge = false, is_on_curve = false;
+  /// For a mortar point: the width of the largest face, of either side, that takes part in it.
+  float face_size = 0;
 };
 
 /// What a point remembers of the last converged increment.
@@ -75,6 +78,11 @@ struct PointTangents {
 /// history.
 Multipliers multipliers_at(const Interface &interface, const InterfacePoint &point,
                            const PointState &state);
+
+/// For a layer that has failed between two states: its history if it took the straight way there.
+/// It may have failed early on that way, and at another mix than that of the end.
+CohesiveState failed_on_the_way(const CohesiveLaw &law, const InterfacePoint &point,
+                                const PointState &before, const PointState &after);
 
 /// Adds to `tangents`, if they are given.
 PointResponse respond(const Interface &interface, const InterfacePoint &point,

@@ -78,6 +78,8 @@ struct Mesh {
   /// For each face of each cell, the region on its other side.
   Ragged<short> behind;
   std::vector<Region> regions;
+  /// If a contact does not match: for each cell, the label that its piece would have without it.
+  std::vector<Key> bodies;
 
   /// One for each of the model's interfaces.
   std::vector<Seam> seams;

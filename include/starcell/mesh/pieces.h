@@ -25,8 +25,13 @@ struct LoosePiece {
   std::string description(const Mesh &mesh) const;
 };
 
-/// The loose pieces that have cells on this rank. `holder` is as from assign_supports.
-std::vector<LoosePiece> loose_pieces(const Mesh &mesh, const std::vector<int> &holder);
+/// The loose pieces that have cells on this rank. `holder` is as from assign_supports. `labels`,
+/// one for each cell, may take the place of the cells' own pieces.
+std::vector<LoosePiece> loose_pieces(const Mesh &mesh, const std::vector<int> &holder,
+                                     const std::vector<Key> &labels = {});
+/// Those of all ranks, each once.
+std::vector<LoosePiece> all_loose_pieces(const Mesh &mesh, const std::vector<int> &holder,
+                                         const std::vector<Key> &labels = {});
 
 /// Drops every piece but the one of the largest volume.
 void keep_largest_piece(Mesh &mesh, Log &log);
