@@ -1,40 +1,61 @@
 #!/usr/bin/python3
-"""Load seeded random two-phase images to failure with default settings. Usage: failure.py [SEEDS]"""
+"""Pull seeded images of stones in mastic until the load is gone, with default settings.
+
+Usage: failure.py [FIRST [COUNT]]. There are 100 images, and every other one has friction. It fails unless
+all finish with no load, no warning, and energies that balance within 1 %.
+"""
+import csv
 import sys
 
 import numpy as np
-from runs import image_settings, noise, starcell
+from runs import FOLDER, image_settings, starcell
 
-SIZE = 8
-LOADS = {"tension": "0; 0; 0.03", "compression": "0; 0; -0.06", "shear": "0.06; 0; 0"}
+# The voxels along each image.
+SIZES = [12] * 45 + [16] * 35 + [20] * 10 + [24] * 5 + [32] * 5
+SIDE = 3.0
+
+
+def stones(size: int, seed: int) -> np.ndarray:
+    """A band of stone across the middle, with balls on it, so that the interface alone can cut it in two."""
+    random = np.random.default_rng(seed)
+    z, y, x = np.meshgrid(*[(np.arange(size) + 0.5) * SIDE / size] * 3, indexing="ij")
+    stone = abs(z - SIDE / 2) < 0.25
+    for _ in range(6):
+        centre = random.uniform([0.4, 0.4, 1.2], [2.6, 2.6, 1.8])
+        stone |= (x - centre[0]) ** 2 + (y - centre[1]) ** 2 + (z - centre[2]) ** 2 < random.uniform(0.35, 0.6) ** 2
+    return np.where(stone, 2, 1)
+
+
+def pull(seed: int) -> tuple[bool, float]:
+    """Whether the run is sound, and its unbalanced share of the work."""
+    size, friction = SIZES[seed], 0.5 * (seed % 2)
+    settings = [*image_settings(stones(size, seed)), f"Mesh/Voxel size={SIDE / size}", "Mesh/Crop=",
+                "Mesh/Smallest cell voxels=1", "Output/Fields=none", f"Interface stripping/Friction={friction}",
+                "Step compress/Support platen/Displacement=0; 0; 0.1",
+                *(f"Step compress/Support {wall}/Displacement=free; free; free" for wall in ("x_walls", "y_walls"))]
+    try:
+        summary = starcell("run", "asphalt.prm", settings, ranks=2 if size > 20 else 1)
+    except RuntimeError as error:
+        print(seed, size, error, flush=True)
+        return False, 0
+    step = summary["steps"][0]
+    with (FOLDER / "out/history.csv").open() as file:
+        forces = [float(row["platen.fz"]) for row in csv.DictReader(file)]
+    left, balance = abs(forces[-1]) / max(forces), step["unbalanced_energy"] / step["external_work"]
+    print(f"{seed}: {size}^3, friction {friction}, {step['increments']} increments, {step['newton_iterations']} "
+          f"iterations, {summary['seconds']['total']:.1f} s, load left {left:.0e}, released "
+          f"{step['released_energy'] / step['external_work']:.1%}, unbalanced {balance:+.2%}", *summary["warnings"],
+          flush=True)
+    return left < 1e-3 and abs(balance) < 0.01 and not summary["warnings"], abs(balance)
 
 
 def main() -> int:
-    seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 30
-    finished, worst = 0, 0.0
-    for seed in range(seeds):
-        # The two phases meet in a rough surface across the specimen, and each has islands in the other.
-        height = np.arange(SIZE)[:, None, None] - (SIZE - 1) / 2
-        labels = np.where(noise(SIZE, 4, seed) + 0.5 * height > 0, 2, 1)
-        labels[0], labels[-1] = 1, 2
-        settings = [*image_settings(labels), "Mesh/Crop=", "Mesh/Smallest cell voxels=1",
-                    "Output/Fields=none"]
-        for wall in ("x_walls", "y_walls"):
-            settings.append(f"Step compress/Support {wall}/Displacement=free; free; free")
-        for name, motion in LOADS.items():
-            try:
-                step = starcell("run", "asphalt.prm", [
-                    *settings, f"Step compress/Support platen/Displacement={motion}"])["steps"][0]
-            except RuntimeError as error:
-                print(seed, name, error, flush=True)
-                continue
-            finished += 1
-            layer, balance = step["interfaces"]["stripping"], step["unbalanced_energy"] / step["external_work"]
-            worst = max(worst, abs(balance))
-            print(f"{seed} {name}: {step['increments']} increments, {step['newton_iterations']} iterations, "
-                  f"{layer['failed_area'] / layer['area']:.0%} failed, energy {balance:+.2%}", flush=True)
-    print(f"{finished} of {3 * seeds} finished; the energies balance to {worst:.2%}")
-    return int(finished < 3 * seeds)
+    first = int(sys.argv[1]) if len(sys.argv) > 1 else 0
+    seeds = range(first, first + int(sys.argv[2]) if len(sys.argv) > 2 else len(SIZES))
+    results = [pull(seed) for seed in seeds]
+    sound = sum(is_sound for is_sound, _ in results)
+    print(f"{sound} of {len(seeds)} are sound; the energies balance to {max(share for _, share in results):.2%}")
+    return int(sound < len(seeds))
 
 
 if __name__ == "__main__":

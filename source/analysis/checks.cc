@@ -1,5 +1,7 @@
 #include "checks.h"
 
+#include "fields.h"
+
 #include <starcell/base/text.h>
 
 namespace starcell {
@@ -78,7 +80,8 @@ std::vector<double> nodal_face_areas(const Mesh &mesh, const Seam &seam) {
   return areas;
 }
 
-Check check_pressure_area(const Structure &structure, int interface) {
+Check check_pressure_area(const Structure &structure, int interface,
+                          const std::vector<double> &pressures) {
   const Mesh &mesh = structure.mesh;
   const Communicator &comm = structure.comm();
   const Interfaces &interfaces = structure.interfaces;
@@ -105,7 +108,7 @@ Check check_pressure_area(const Structure &structure, int interface) {
   Extreme speck, peak;
   for (const int p : own) {
     const InterfacePoint &point = interfaces.points()[p];
-    const double pressure = interfaces.states()[p].pressure;
+    const double pressure = pressures[p];
     speck.include(point.is_on_edge ? 0
                                    : std::min(face_areas[point.node] / point.area, pressure / mean),
                   mesh.nodes[point.node]);
@@ -165,11 +168,12 @@ std::vector<Check> run_checks(const Structure &structure, const State &state,
   if (getenv("DUMP")) { FILE *f = fopen(getenv("DUMP"), "w"); for (int p = 0; p < isize(structure.interfaces.points()); ++p) { const auto &q = structure.interfaces.points()[p]; const Vec3 x = structure.mesh.nodes[q.node]; fprintf(f, "%.9g %.9g %.9g %.9g %.9g %.9g %g %g %g %d %g\n", x[0], x[1], x[2], q.normal[0], q.normal[1], q.normal[2], q.area, q.gap, structure.interfaces.states()[p].pressure, q.is_on_edge, q.face_size); } fclose(f); } //TRACE
   // clang-format on
   checks.push_back(check_overlap(structure, state.u));
+  const std::vector<double> pressures = reported_pressures(structure);
   Check worst{"pressure_area", 0, 1};
   for (int i = 0; i < isize(structure.mesh.seams); ++i)
     if (!structure.mesh.seams[i].matching &&
         structure.model.interfaces[i].type == Interface::Type::contact)
-      if (Check check = check_pressure_area(structure, i); check.value > worst.value)
+      if (Check check = check_pressure_area(structure, i, pressures); check.value > worst.value)
         worst = std::move(check);
   checks.push_back(std::move(worst));
   return checks;

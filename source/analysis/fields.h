@@ -30,6 +30,8 @@ Frame make_frame(const Structure &structure, const Vector &u, Frame::Kind kind, 
 /// Fills in the extremes of displacement and stress, and warns if the strains are not small.
 void summarise(const Frame &frame, StepResult &result, Log &log);
 
+/// For each of the interfaces' points.
+std::vector<double> reported_pressures(const Structure &structure);
 /// For each interface: the force on its first side if it is a tie, and otherwise zero. `forces` are
 /// what the displacements `u` leave for the supports and the ties to take.
 std::vector<Vec3> tie_forces(const Structure &structure, const Constraints &constraints,

@@ -52,6 +52,7 @@ Named<InterfaceResult> interface_results(const Structure &structure,
                                          const std::vector<Vec3> &tie_forces) {
   const std::vector<Interface> &interfaces = structure.model.interfaces;
   const std::vector<InterfacePoint> &points = structure.interfaces.points();
+  const std::vector<double> pressures = reported_pressures(structure);
   // The mean pressure holds the sum of the pressures' forces until all are in.
   std::vector<InterfaceResult> own(interfaces.size());
   for (int p = 0; p < isize(points); ++p) {
@@ -64,7 +65,7 @@ Named<InterfaceResult> interface_results(const Structure &structure,
     part.failed_area = state.cohesive.damage >= 1 ? point.area : 0;
     part.contact_area = pressure > 0 ? point.area : 0;
     part.mean_pressure = point.area * pressure;
-    part.max_pressure = pressure;
+    part.max_pressure = pressures[p];
     // Where the meshes do not match, the gap beside the contact is no opening.
     part.max_opening = structure.mesh.seams[point.interface].matching ? opening : 0;
     part.max_penetration = interfaces[point.interface].hard_contact ? -opening : 0;
@@ -90,6 +91,7 @@ std::vector<std::vector<InterfaceNode>> interface_fields(const Structure &struct
   const Mesh &mesh = structure.mesh;
   const std::vector<InterfacePoint> &points = structure.interfaces.points();
   std::vector<std::vector<InterfaceNode>> fields(mesh.seams.size());
+  const std::vector<double> pressures = reported_pressures(structure);
   for (int i = 0; i < isize(fields); ++i) {
     const Interface &interface = structure.model.interfaces[i];
     if (interface.type == Interface::Type::tie)
@@ -102,7 +104,7 @@ std::vector<std::vector<InterfaceNode>> interface_fields(const Structure &struct
         if (!point.is_on_edge || state.pressure > 0)
           sums[point.node].add(point.area,
                                {first_side_traction(mesh, point, state), opening_of(point, state),
-                                norm(state.slip), state.cohesive.damage, state.pressure,
+                                norm(state.slip), state.cohesive.damage, pressures[p],
                                 state_code(interface, state)});
       }
     mesh.halo.update(sums.data());

@@ -48,6 +48,7 @@ public:
     for (int node = 0; node < isize(moved_); ++node) {
       moved_[node] += nodal(local.data(), node);
       range.include(nodal(local.data(), node));
+      widest_allowance_ = std::max(widest_allowance_, allowances_[node]);
     }
     motion_ = mesh_.comm().bounds(range).diagonal();
     find_faces(structure);
@@ -102,12 +103,13 @@ public:
       const bool is_in_contact = (witness.contacts & contacts_[cell]) != 0;
       if (!origin || (!is_in_contact && distance(*origin, witness.at_rest) < witness.tolerance))
         return;
-      double depth = infinity;
-      for (const int face : faces_[s])
-        depth =
-            std::min(depth, distance(nearest_on_face(witness.position, moved_facet({cell, face})),
-                                     witness.position) -
-                                allowance({cell, face}));
+      // A chord's allowance may reach through a sliver into the cell behind it.
+      double depth = depth_in(s, witness.position);
+      tree_.overlapping(Box{witness.position, witness.position}.grown(widest_allowance_),
+                        [&](int other) {
+                          if (depth > 0 && depth_in(other, witness.position) <= 0)
+                            depth = 0;
+                        });
       if (depth > 0)
         ++worst.count;
       if (depth > 0 && 1 + depth / witness.tolerance > worst.depth)
@@ -158,6 +160,17 @@ private:
     return most;
   }
 
+  /// The distance from a surface cell's outer faces, beyond what they allow.
+  double depth_in(int surface_cell, const Vec3 &point) const {
+    double depth = infinity;
+    for (const int face : faces_[surface_cell]) {
+      const FaceRef outer{cells_[surface_cell], face};
+      depth = std::min(depth, distance(nearest_on_face(point, moved_facet(outer)), point) -
+                                  allowance(outer));
+    }
+    return depth;
+  }
+
   Vec3 moved_centre(int cell) const {
     Vec3 motion{};
     for (const int node : mesh_.cell_nodes[cell])
@@ -188,7 +201,7 @@ private:
   Key first_cell_;
   std::vector<double> allowances_;
   std::vector<std::uint64_t> contacts_;
-  double motion_ = 0;
+  double motion_ = 0, widest_allowance_ = 0;
   std::vector<int> cells_;
   Ragged<int> faces_;
   BoxTree tree_;

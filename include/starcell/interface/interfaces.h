@@ -81,6 +81,8 @@ public:
   Changes changes(const std::vector<Vec3> &separations, double end_weight) const;
   void commit(const std::vector<Vec3> &separations);
 
+  /// For a point of a seam that does not match: the width of the finer side's faces.
+  double face_size(const InterfacePoint &point) const;
   bool is_searched() const { return !searched_.empty(); }
   /// Whether the sides of a seam that does not match have moved far since they were last searched.
   bool needs_search(const std::vector<double> &displacements) const;
@@ -131,7 +133,6 @@ private:
   double friction(const InterfacePoint &point) const {
     return std::max(model_.interfaces[point.interface].friction, least_frictions_[point.interface]);
   }
-  double face_size(const InterfacePoint &point) const;
 
   const Mesh &mesh_;
   const Model &model_;
