@@ -1,6 +1,7 @@
 """What the benchmarks that run the whole program share."""
 import json
 import os
+import shutil
 import subprocess
 import tempfile
 from collections.abc import Sequence
@@ -19,6 +20,7 @@ def starcell(verb: str, model: str | Path, settings: Sequence[str] = (), ranks: 
     """The summary of a run. `model` may be the name of an example."""
     command = ["mpirun", "--oversubscribe", *launch, "-np", str(ranks)] if ranks > 1 else []
     command += [str(ROOT / "build/starcell"), verb, str(ROOT / "prm" / model)]
+    shutil.rmtree(FOLDER / "out", ignore_errors=True)
     command += ["--output", str(FOLDER / "out")]
     for setting in settings:
         command += ["--set", setting]

@@ -164,9 +164,6 @@ std::vector<Check> run_checks(const Structure &structure, const State &state,
                             check_energy(structure, state)};
   if (!structure.model.is_nonlinear())
     return checks;
-  // clang-format off
-  if (getenv("DUMP")) { FILE *f = fopen(getenv("DUMP"), "w"); for (int p = 0; p < isize(structure.interfaces.points()); ++p) { const auto &q = structure.interfaces.points()[p]; const Vec3 x = structure.mesh.nodes[q.node]; fprintf(f, "%.9g %.9g %.9g %.9g %.9g %.9g %g %g %g %d %g\n", x[0], x[1], x[2], q.normal[0], q.normal[1], q.normal[2], q.area, q.gap, structure.interfaces.states()[p].pressure, q.is_on_edge, q.face_size); } fclose(f); } //TRACE
-  // clang-format on
   checks.push_back(check_overlap(structure, state.u));
   const std::vector<double> pressures = reported_pressures(structure);
   Check worst{"pressure_area", 0, 1};

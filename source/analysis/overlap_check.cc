@@ -19,6 +19,10 @@ constexpr double least_share_of_face = 1e-4;
 /// A cell is shrunk by no more than this share, or else it is too thin to tell.
 constexpr double most_shrinking = 0.7;
 
+/// The steps of a voxel interface slide into each other at their corners. Such overlap counts from
+/// this share of the witnesses on.
+constexpr double least_split_share = 1e-3;
+
 struct Witness {
   Vec3 position, at_rest;
   Key cell;
@@ -35,6 +39,9 @@ struct Hit {
   bool is_in_contact = false;
   Key count = 0;
 };
+
+/// Those in other cells, and those in cells at an interface that has split the mesh.
+using Hits = std::array<Hit, 2>;
 
 /// The cells with an outer face or a face on an interface, as they lie.
 class SurfaceCells {
@@ -93,7 +100,7 @@ public:
     }
   }
 
-  void test(const Witness &witness, Hit &worst) const {
+  void test(const Witness &witness, Hits &hits) const {
     tree_.overlapping({witness.position, witness.position}, [&](int s) {
       const int cell = cells_[s];
       const std::optional<Vec3> origin = first_cell_ + cell == witness.cell
@@ -110,6 +117,7 @@ public:
                           if (depth > 0 && depth_in(other, witness.position) <= 0)
                             depth = 0;
                         });
+      Hit &worst = hits[is_split_[cell] != 0 ? 1 : 0];
       if (depth > 0)
         ++worst.count;
       if (depth > 0 && 1 + depth / witness.tolerance > worst.depth)
@@ -125,7 +133,7 @@ public:
 
 private:
   void find_faces(const Structure &structure) {
-    // The nodes that an interface has split share their sites.
+    is_split_.resize(mesh_.cells.size());
     std::vector<char> is_linked(structure.interfaces.links().halo().size());
     for (const InterfacePoint &point : structure.interfaces.points())
       for (const int node : structure.interfaces.links().nodes(point.link))
@@ -133,11 +141,14 @@ private:
             static_cast<char>(is_linked[node] != 0 || mesh_.seams[point.interface].matching);
     structure.interfaces.links().halo().maximise(is_linked.data());
     for (int cell = 0; cell < isize(mesh_.cells); ++cell) {
-      for (int face = 0; face < isize(mesh_.behind[cell]); ++face)
-        if (const Mesh::FaceNodes nodes = mesh_.face_nodes({cell, face});
-            mesh_.behind[cell][face] == void_region ||
-            std::all_of(nodes.begin(), nodes.end(), [&](int node) { return is_linked[node] != 0; }))
+      for (int face = 0; face < isize(mesh_.behind[cell]); ++face) {
+        const Mesh::FaceNodes nodes = mesh_.face_nodes({cell, face});
+        const bool is_split =
+            std::all_of(nodes.begin(), nodes.end(), [&](int node) { return is_linked[node] != 0; });
+        is_split_[cell] = static_cast<char>(is_split_[cell] != 0 || is_split);
+        if (is_split || mesh_.behind[cell][face] == void_region)
           faces_.values.push_back(face);
+      }
       if (isize(faces_.values) > faces_.starts.back()) {
         faces_.end_row();
         cells_.push_back(cell);
@@ -202,6 +213,7 @@ private:
   std::vector<double> allowances_;
   std::vector<std::uint64_t> contacts_;
   double motion_ = 0, widest_allowance_ = 0;
+  std::vector<char> is_split_;
   std::vector<int> cells_;
   Ragged<int> faces_;
   BoxTree tree_;
@@ -213,18 +225,24 @@ Check check_overlap(const Structure &structure, const Vector &u) {
   const Communicator &comm = structure.comm();
   const SurfaceCells cells(structure, u);
   const std::vector<Box> territories = comm.all_gather(std::vector{cells.bounds});
-  Hit own;
+  Hits own;
+  Key witnesses = 0;
   PerRank<Witness> outgoing(comm.size());
   cells.for_each_witness([&](const Witness &witness) {
+    ++witnesses;
     cells.test(witness, own);
     for (int rank = 0; rank < comm.size(); ++rank)
       if (rank != comm.rank() && territories[rank].holds(witness.position))
         outgoing[rank].push_back(witness);
   });
-  for (const std::vector<Witness> &witnesses : comm.exchange(outgoing))
-    for (const Witness &witness : witnesses)
+  for (const std::vector<Witness> &received : comm.exchange(outgoing))
+    for (const Witness &witness : received)
       cells.test(witness, own);
-  const std::vector<Hit> hits = comm.all_gather(std::vector{own});
+  const Key split_hits = comm.count(own[1].count);
+  if (static_cast<double>(split_hits) <
+      least_split_share * static_cast<double>(comm.count(witnesses)))
+    own[1] = {};
+  const std::vector<Hit> hits = comm.all_gather(std::vector<Hit>(own.begin(), own.end()));
   const Hit &worst = *std::max_element(
       hits.begin(), hits.end(), [](const Hit &a, const Hit &b) { return a.depth < b.depth; });
   const std::vector<Region> &regions = structure.mesh.regions;
@@ -232,7 +250,8 @@ Check check_overlap(const Structure &structure, const Vector &u) {
       "overlap", worst.depth, 1,
       cat(quote(regions[worst.regions[0]].name), " lies inside ",
           worst.regions[0] == worst.regions[1] ? "itself" : quote(regions[worst.regions[1]].name),
-          " at ", comm.count(own.count), " points, most of all at ", worst.position,
+          " at ", comm.count(own[0].count + own[1].count), " points, most of all at ",
+          worst.position,
           worst.is_in_contact ? ". The faces of the contact are too coarse for its shape there. "
                                 "Refine them, or name the finer side first."
                               : ". No contact acts between those faces: materials that share faces "

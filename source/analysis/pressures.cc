@@ -20,7 +20,7 @@ constexpr double fit_damping = 1e-6;
 
 struct Pressed {
   Vec3 position, normal;
-  double area, pressure;
+  double area, pressure, face_size;
   int interface;
 };
 
@@ -89,8 +89,8 @@ std::vector<double> reported_pressures(const Structure &structure) {
         is_pressed(point, structure.interfaces.states()[p])) {
       pressures[p] = structure.interfaces.states()[p].pressure;
       if (point.face_size > 0)
-        pressed.push_back(
-            {mesh.nodes[point.node], point.normal, point.area, pressures[p], point.interface});
+        pressed.push_back({mesh.nodes[point.node], point.normal, point.area, pressures[p],
+                           point.face_size, point.interface});
     }
   if (!structure.interfaces.is_searched())
     return pressures;
@@ -104,15 +104,21 @@ std::vector<double> reported_pressures(const Structure &structure) {
     if (pressures[p] == 0 || point.face_size == 0)
       continue;
     const Vec3 &x = mesh.nodes[point.node];
-    const double reach =
-        reach_in_faces *
-        std::min<double>(point.face_size, widest_face * structure.interfaces.face_size(point));
+    // The first pass finds the largest face nearby, since the point's own may all be slivers.
+    double largest = point.face_size, reach = 0;
     std::vector<Pressed> around;
-    tree.overlapping(Box{x, x}.grown(reach), [&](int i) {
-      if (pressed[i].interface == point.interface && distance(pressed[i].position, x) < reach &&
-          dot(pressed[i].normal, point.normal) > 0.5)
-        around.push_back(pressed[i]);
-    });
+    for (int pass = 0; pass < 2; ++pass) {
+      reach =
+          reach_in_faces * std::min(largest, widest_face * structure.interfaces.face_size(point));
+      around.clear();
+      tree.overlapping(Box{x, x}.grown(reach), [&](int i) {
+        if (pressed[i].interface == point.interface && distance(pressed[i].position, x) < reach &&
+            dot(pressed[i].normal, point.normal) > 0.5) {
+          around.push_back(pressed[i]);
+          largest = std::max(largest, pressed[i].face_size);
+        }
+      });
+    }
     pressures[p] = recovered(around, x, point.normal, reach);
   }
   return pressures;

@@ -84,7 +84,7 @@ private:
     for (int i = 0; i < std::min(isize(result.last.reactions), 12); ++i)
       log.say("  reaction at ", result.last.reactions[i].first, ": ",
               result.last.reactions[i].second);
-    structure_->interfaces.check_small_sliding(log);
+    structure_->interfaces.check_small_sliding(least_force_share * state_.progress.peak_force, log);
     if (const Energies &energies = result.last.energies; energies.released > 0)
       log.say("  cracks have jumped, and have set ",
               std::round(1000 * energies.released / state_.progress.balance.peak_energy) / 10,

@@ -8,7 +8,7 @@
 namespace starcell {
 
 /// Forces count as no less than this share of their peak so far, or of the momentum per increment.
-constexpr double least_force_share = 1e-3;
+constexpr double least_force_share = 1e-2;
 
 /// A change of energy below this share of the run's is not worth a response.
 constexpr double negligible_energy_share = 1e-6;

@@ -34,7 +34,8 @@ void read_run_settings(Section &root, Model &model) {
   model.solver.most_newton_iterations =
       solver
           .get("Most Newton iterations", cat(model.solver.most_newton_iterations),
-               "For one increment, before it is cut back.")
+               "For one increment, before it is cut back. The count starts again while a crack "
+               "runs.")
           .integer(1, 100000);
 
   Section &output = root.subsection("Output");

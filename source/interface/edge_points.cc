@@ -251,6 +251,13 @@ private:
         mix_bytes(0, ends.data(), sizeof ends));
   }
 
+  /// Whether the true surfaces lie on each other, as where the rims of a fit cross.
+  bool are_flush(const Spot &own, const Spot &other, const Vec3 &direction) const {
+    const auto here = own_.side.find_true_point(own.face, own.at, direction),
+               there = other_.side.find_true_point(other.face, other.at, -direction);
+    return here && there && norm(here->normal + there->normal) < flat_angle;
+  }
+
   /// `direction` leads from this side's true point to the other's.
   void add(const Spot &own, const Vec3 &own_point, const Spot &other, const Vec3 &other_point,
            const Vec3 &direction, std::uint64_t name) {
@@ -264,6 +271,8 @@ private:
     const double walls = -gap < 0.1 * at_.face_size ? -0.5 : smooth_turn_cosine;
     if (std::abs(gap) > at_.reach || other_.has_shorter_way_out(here, -direction, -gap, walls) ||
         own_.has_shorter_way_out(there, direction, -gap, walls))
+      return;
+    if (are_flush(own, other, direction))
       return;
     const Spot &slave = of_slave_ ? own : other, &master = of_slave_ ? other : own;
     const SeamSide &slaves = at_.slaves.side, &masters = at_.masters.side;

@@ -208,7 +208,7 @@ void Interfaces::commit(const std::vector<Vec3> &separations) {
   }
 }
 
-void Interfaces::check_small_sliding(Log &log) const {
+void Interfaces::check_small_sliding(double least_force, Log &log) const {
   std::vector<double> pressed(model_.interfaces.size()), far(pressed.size());
   for (int p = 0; p < fixed_points_; ++p) {
     const double force = points()[p].area * states()[p].pressure;
@@ -218,7 +218,7 @@ void Interfaces::check_small_sliding(Log &log) const {
   mesh_.comm().reduce(pressed, Communicator::Operation::sum);
   mesh_.comm().reduce(far, Communicator::Operation::sum);
   for (int i = 0; i < isize(far); ++i)
-    if (far[i] > 0.1 * pressed[i])
+    if (far[i] > std::max(0.1 * pressed[i], least_force))
       log.warn("the sides of interface ", quote(model_.interfaces[i].name),
                " have slid by more than a face, and matching nodes stay paired. "
                "For large sliding, use parts or meshes that do not match.");

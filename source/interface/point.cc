@@ -15,7 +15,9 @@ Mat3 without_softening(const CohesiveResponse &cohesive, const Vec3 &separation)
 }
 
 /// Friction's penalty in units of the stiffness of the layer beside it, at the least.
-constexpr double friction_over_layer = 4;
+constexpr double friction_over_layer = 2;
+/// A layer acts on its nodes with no more than this many penalties.
+constexpr double stiffest_layer = 10;
 
 /// Hard contact takes all compression, so the layer above it then has no normal stiffness.
 void add_cohesion(const Interface &interface, const InterfacePoint &point,
@@ -60,8 +62,8 @@ Multipliers multipliers_at(const Interface &interface, const InterfacePoint &poi
     held.layer_separation -= opening * point.normal;
   const Vec3 secant = interface.law->respond({}, state.cohesive).secant / point.penalty;
   const double shear = std::max(secant[1], secant[2]);
-  held.normal_ratio = std::max(secant[0], 1.0);
-  held.shear_ratio = std::max(shear, 1.0);
+  held.normal_ratio = std::max(secant[0] / stiffest_layer, 1.0);
+  held.shear_ratio = std::max(shear / stiffest_layer, 1.0);
   held.friction_penalty_factor = std::max(friction_over_layer * shear, 1.0);
   return held;
 }

@@ -188,10 +188,12 @@ std::vector<char> side_regions(const std::vector<Region> &regions, const Model &
 void make_seams(Mesh &mesh, const Model &model) {
   mesh.seams.resize(model.interfaces.size());
   Splitter(mesh, model).run();
+  // The history of a contact passes from one adaptive mesh to the next on the same side.
+  const bool may_swap = model.mesh_revision > first_mesh_revision && !model.adaptivity;
   for (int i = 0; i < isize(mesh.seams); ++i)
-    if (Seam &seam = mesh.seams[i];
-        !seam.matching && model.interfaces[i].type == Interface::Type::contact &&
-        model.mesh_revision > first_mesh_revision && width_ratio(mesh, seam) > far_coarser) {
+    if (Seam &seam = mesh.seams[i]; !seam.matching &&
+                                    model.interfaces[i].type == Interface::Type::contact &&
+                                    may_swap && width_ratio(mesh, seam) > far_coarser) {
       std::swap(seam.faces, seam.masters);
       seam.is_swapped = true;
     }

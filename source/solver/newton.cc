@@ -13,8 +13,8 @@ namespace {
 /// The residual that round-off leaves, as a share of the forces that each node's own motion would
 /// cause. A body is free of force while its forces and its residual are within a margin of that.
 constexpr double round_off_share = 2e-15, force_free_margin = 1000;
-/// No shorter increment removes a jump, so iterations in which a crack runs are not counted against
-/// the limit. They may be this many times as many.
+/// No shorter increment removes a jump. So once a crack has run, the count of iterations starts
+/// again whenever it runs on or the residual halves, up to this many times the limit in all.
 constexpr int jump_allowance = 30;
 /// A crack runs while the dissipation passes its highest value by this share.
 constexpr double least_advance = 1e-3;
@@ -150,16 +150,11 @@ private:
   /// error.
   SNESConvergedReason verdict(int iteration) {
     result_.iterations = iteration;
-    if (getenv("TRACE") && comm_.rank() == 0)
-      printf(
-          "    it %d res %.3g size %.3g lag %.3g upd %d sb %d lin %d step %.3g sad %d diss %.6g\n",
-          iteration, result_.residual, size_, lag_, since_update_, setbacks_,
-          parts_.last_iterations, step_, saddle_, most_dissipated_); // TRACE
     if (std::isnan(result_.residual))
       return SNES_DIVERGED_FNORM_NAN;
     result_.converged =
         iteration > 0 && since_update_ == 0 && result_.residual <= parts_.settings.newton_tolerance;
-    const bool has_time = iteration - running_iterations_ < parts_.settings.most_newton_iterations;
+    const bool has_time = iteration - counted_from_ < parts_.settings.most_newton_iterations;
     const bool still_falling =
         goal_.polish && size_ > round_off_ && size_ < 0.6 * last_size_ && has_time;
     last_size_ = size_;
@@ -189,8 +184,6 @@ private:
     if (is_saddle && !stays)
       descend(escape, std::nullopt);
 
-    step_ = step;
-    saddle_ = is_saddle; // TRACE
     if (is_time_to_update(step))
       update_multipliers();
     else if (!is_careful())
@@ -212,6 +205,11 @@ private:
     return size_ <= std::max(0.3 * size_after_update_, round_off_) || since_update_ >= 12;
   }
 
+  void mark_progress(double size) {
+    counted_from_ = result_.iterations;
+    size_at_progress_ = size;
+  }
+
   void update_multipliers() {
     // Coulomb's law may cycle. Its limits then settle by moving less and less.
     const Interfaces::Update update =
@@ -219,13 +217,15 @@ private:
     lag_ = update.lag;
     if (update.dissipated > (1 + least_advance) * most_dissipated_) {
       // The residual rises while a crack runs, and that is no setback.
-      running_iterations_ += since_update_;
+      mark_progress(infinity);
       most_dissipated_ = update.dissipated;
       best_size_ = infinity;
       setbacks_ = 0;
     }
     since_update_ = 0;
     evaluate();
+    if (most_dissipated_ > 0 && size_ < size_at_progress_ / 2)
+      mark_progress(size_);
     setbacks_ += size_ > 0.95 * best_size_ ? 1 : 0;
     best_size_ = std::min(best_size_, size_after_update_ = size_);
   }
@@ -269,11 +269,9 @@ private:
   std::vector<Vec3> separations_;
   NewtonResult result_;
   double round_off_ = 0, size_ = 0, last_size_ = infinity;
-  double step_ = 0;
-  int saddle_ = 0; // TRACE
-  double lag_ = 0, most_dissipated_ = 0;
+  double lag_ = 0, most_dissipated_ = 0, size_at_progress_ = infinity;
   double size_after_update_ = 0, best_size_ = infinity;
-  int setbacks_ = 0, since_update_ = 0, running_iterations_ = 0;
+  int setbacks_ = 0, since_update_ = 0, counted_from_ = 0;
 };
 
 } // namespace

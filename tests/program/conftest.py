@@ -15,7 +15,7 @@ EXAMPLES = SOURCE / "prm"
 
 def shell(*command, status=0, **options):
     done = subprocess.run([str(part) for part in command], text=True, errors="replace",
-                          timeout=float(os.environ.get('TMO', 900)), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options)
+                          timeout=900, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options)
     assert done.returncode == status, done.stdout
     return done.stdout
 

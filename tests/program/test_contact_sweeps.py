@@ -16,8 +16,8 @@ sweep = pytest.mark.parametrize("ratio, inner_first, seed", SWEEP)
 
 def solve(starcell, settings, seed):
     step = starcell.run(starcell.write("empty.prm", ""), "Output/Fields=none", *settings,
-                        ranks=1)
-    print(starcell.summary()["warnings"], starcell.summary()["seconds"]["total"])
+                        ranks=1 + seed % 3)
+    assert [check for check in step["checks"].values() if not check["passed"]] == []
     return step
 
 

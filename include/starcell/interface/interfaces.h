@@ -109,8 +109,9 @@ public:
   /// For each of the mesh's local nodes: how far its faces may rightly stand inside other faces,
   /// because they are chords of a curved surface.
   std::vector<double> overlap_allowances() const;
-  /// Warns if matching sides have slid too far for their nodes to stay paired.
-  void check_small_sliding(Log &log) const;
+  /// Warns if matching sides have slid too far for their nodes to stay paired. Pressures whose
+  /// forces add up to less than `least_force` do not count.
+  void check_small_sliding(double least_force, Log &log) const;
 
 private:
   struct TractionChange {

@@ -52,9 +52,9 @@ struct Multipliers {
   double friction_limit = 0;
   /// The cohesive history, with what the law has settled in this increment.
   CohesiveState cohesive;
-  /// A layer that is stiffer than the penalty would ruin the convergence of the multipliers. So it
-  /// has an augmented Lagrangian too: it moves from `layer_separation` only by the share
-  /// 1 / ratio of the way to its nodes' separation, and catches up at each update.
+  /// A layer that is far stiffer than the penalty would ruin the convergence of the multipliers. So
+  /// it has an augmented Lagrangian too: it moves from `layer_separation` only by the share 1 /
+  /// ratio of the way to its nodes' separation, and catches up at each update.
   Vec3 layer_separation{};
   double normal_ratio = 1, shear_ratio = 1;
   /// Friction must be stiffer than the layer beside it, to take the shear from it in few updates.

@@ -49,8 +49,10 @@ function plotHistory({ columns, rows }) {
     return { label: y.replaceAll("_", " "), data: values(x).map((value, i) => ({ x: value, y: ys[i] })) };
   };
   // Columns that hold only round-off beside the others of their kind are left out.
-  const named = (pattern) => {
-    const names = columns.filter((name) => pattern.test(name)), most = Math.max(...names.map(size));
+  // An interface's force has columns like a support's, but no prescribed motion beside them.
+  const isOfInterface = (name) => /\.f[xyz]$/.test(name) && !columns.includes(name.replace(/f(.)$/, "d$1"));
+  const named = (pattern, ofInterfaces = false) => {
+    const names = columns.filter((name) => pattern.test(name) && isOfInterface(name) === ofInterfaces), most = Math.max(...names.map(size));
     return names.filter((name) => size(name) > 1e-4 * most);
   };
   addPlot("Load against displacement", "displacement of the support",
@@ -62,9 +64,10 @@ function plotHistory({ columns, rows }) {
       const data = values(name).map((x, i) => ({ x, y: forces.reduce((sum, force) => sum - force[i], 0) }));
       return forces.length > 0 ? [{ label: name, data }] : [];
     }));
-for (const [title, pattern] of [["Reactions", /\.f[xyz]$/], ["Probe displacements", /\.u[xyz]$/], ["Energies", /^[a-z]+_(work|energy|dissipation)$/],
-    ["Failed and contact area", /\.(failed|contact)_area$/], ["Contact pressure", /\.(mean|max)_pressure$/]])
-    addPlot(title, "time", named(pattern).map((name) => line("time", name)));
+  for (const [title, pattern, ofInterfaces] of [["Reactions", /\.f[xyz]$/], ["Probe displacements", /\.u[xyz]$/], ["Energies", /^[a-z]+_(work|energy|dissipation)$/],
+    ["Failed and contact area", /\.(failed|contact)_area$/], ["Contact pressure", /\.(mean|max)_pressure$/],
+    ["Interface forces", /\.f[xyz]$/, true]])
+    addPlot(title, "time", named(pattern, ofInterfaces).map((name) => line("time", name)));
 }
 
 function showStep(step) {
@@ -72,6 +75,8 @@ function showStep(step) {
   add(parent, "h3", `Step ${step.name} (${step.type}, ${step.solver} solver)`);
   const figures = ["increments", "newton_iterations", "linear_iterations", "strain_energy", "displacement_min", "displacement_max"];
   addTable(parent, [Object.fromEntries(figures.filter((key) => key in step).map((key) => [key, step[key]]))]);
+  addTable(parent, entries("checks").map(([name, { passed, value, limit }]) =>
+    ({ check: name.replaceAll("_", " "), verdict: passed ? "passed" : "FAILED, see the warning", value, limit })));
   addTable(parent, entries("reactions").map(([support, force]) => ({ support, force })));
   addTable(parent, entries("probes").map(([probe, values]) => ({ probe, ...values })));
   addTable(parent, entries("interfaces").map(([name, values]) => ({ interface: name, ...values })));
