@@ -21,10 +21,10 @@ end
 subsection Interface glue
   set Type                  = cohesive
   set Between               = lower, upper
-  set Stiffness             = 1e5
+  set Stiffness             = 1e7
   set Initiation            = quadratic stress
-  set Strength              = 50
-  set Shear strength        = 100
+  set Strength              = 60
+  set Shear strength        = 120
   set Fracture energy       = 0.3
   set Shear fracture energy = 1
   set Mixing power          = 2

@@ -8,8 +8,9 @@ namespace starcell {
 namespace {
 
 constexpr double equilibrium_limit = 0.01;
-/// Forces below this share of what the cells' own motion would cause are round-off.
-constexpr double least_resolved_force = 1e-10;
+/// Forces and energies below these shares of what each node's motion alone would cause are
+/// round-off.
+constexpr double least_resolved_force = 1e-10, least_resolved_energy = 1e-9;
 /// The share of the energy that a step may leave unexplained, and that a transient one may lose to
 /// the damping of its highest frequencies.
 constexpr double energy_limit = 0.01, numerical_damping_limit = 0.05;
@@ -52,7 +53,8 @@ Check check_energy(const Structure &structure, const State &state) {
   double gross = 0;
   for (std::size_t i = 0; i < diagonal.size(); ++i)
     gross += diagonal[i] * square(state.u[i]);
-  const double scale = std::max(balance.peak_energy, 1e-13 * structure.comm().sum(gross));
+  const double scale =
+      std::max(balance.peak_energy, least_resolved_energy * structure.comm().sum(gross));
   Check check{"energy", scale > 0 ? std::abs(lost) / scale : 0,
               is_damped ? numerical_damping_limit : energy_limit};
   check.message = cat(

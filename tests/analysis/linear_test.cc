@@ -170,8 +170,8 @@ TEST(Adaptivity, RefinesImagesBelowTheVoxelAndTrimsPartsAnew) {
   const Settings coarse{"Mesh/Part lug/Cell size=8", "Mesh/Part lug/Smallest cell size=8",
                         "Step pull/Load pin/Where=x > 59"};
   EXPECT_LT(std::abs(run_job(example("lug.prm"),
-                             coarse + twice +
-                                 Settings{"Adaptivity/Criterion=region", "Adaptivity/Where=x > 30"})
+                             coarse + Settings{"Adaptivity/Cycles=3", "Adaptivity/Criterion=region",
+                                               "Adaptivity/Where=x > 30"})
                          .fit.at("volume_error")),
             0.6 * std::abs(mesh_job(example("lug.prm"), coarse).fit.at("volume_error")));
 }

@@ -9,6 +9,22 @@
 namespace starcell {
 namespace {
 
+TEST(Section, LeavesOutAChosenKeyOnlyAtItsDefault) {
+  const auto written = [](const std::string &given) {
+    Section root;
+    Section &step = root.open("Step pull", {});
+    if (!given.empty())
+      step.set("Order", given, {}, "");
+    step.get("Type", "static", "");
+    step.get("Order", "automatic", "");
+    return root.write_without_defaults({},
+                                       [](const std::string &key) { return key == "Step/Order"; });
+  };
+  EXPECT_EQ(written(""), "subsection Step pull\n  set Type = static\nend\n");
+  EXPECT_EQ(written("automatic"), written(""));
+  EXPECT_NE(written("2").find("set Order = 2"), std::string::npos);
+}
+
 TEST(Text, EveryEncodingGivesTheSameText) {
   using namespace std::string_literals;
   for (const std::string &bytes :

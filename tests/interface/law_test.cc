@@ -67,6 +67,43 @@ TEST(CohesiveLaw, DissipatesTheWorkThatItTakesAndTheMixedFractureEnergy) {
   }
 }
 
+TEST(CohesiveLaw, SpendsTheToughnessOfItsWholeWorkAndNeverPassesItsStrength) {
+  std::mt19937 random(3);
+  for (int trial = 0; trial < 30; ++trial) {
+    const double shear_stiffness = std::pow(10, 3 + trial % 5), shear_strength = 20 + 3 * trial;
+    const auto law = softening_law({{1e5, shear_stiffness, shear_stiffness},
+                                    1,
+                                    Initiation::quadratic_stress,
+                                    {30, shear_strength, shear_strength},
+                                    trial % 2 * 2.0,
+                                    Failure::energy,
+                                    3,
+                                    10,
+                                    2});
+    // Two legs: mostly shear until the point has softened, and then opening until it fails.
+    const Vec3 bend = std::uniform_real_distribution<>(1.05, 3)(random) * shear_strength /
+                      shear_stiffness * Vec3{0.001, 0.6, 0.8};
+    CohesiveResponse now;
+    Vec3 separation{}, work{};
+    for (int i = 1; i <= 12000; ++i) {
+      const Vec3 next =
+          i <= 2000 ? i / 2000.0 * bend : bend + Vec3{1e-6 * std::pow(1.0015, i - 2000), 0, 0};
+      const CohesiveResponse before = std::exchange(now, law->respond(next, now.state));
+      for (int k = 0; k < 3; ++k)
+        work[k] += (before.traction[k] + now.traction[k]) / 2 * (next[k] - separation[k]);
+      separation = next;
+      ASSERT_LE(std::hypot(now.traction[0] / 30,
+                           std::hypot(now.traction[1], now.traction[2]) / shear_strength),
+                1 + 1e-9);
+      ASSERT_GE(now.state.damage, before.state.damage);
+    }
+    const double total = work[0] + work[1] + work[2];
+    EXPECT_EQ(now.state.damage, 1);
+    EXPECT_NEAR(now.state.dissipated / total, 1, 0.005) << trial;
+    EXPECT_NEAR(total / (3 + 7 * square(1 - work[0] / total)), 1, 0.005) << trial;
+  }
+}
+
 TEST(CohesiveLaw, FollowsThePapersCycles) {
   const auto law = softening_law({{1e6, 1e6, 1e6},
                                   1,

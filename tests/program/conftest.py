@@ -11,6 +11,7 @@ import pytest
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("STARCELL_BUILD", SOURCE / "build")).resolve()
 EXAMPLES = SOURCE / "prm"
+RELEASE_1 = SOURCE / "tests/program/release_1"
 
 
 def shell(*command, status=0, **options):

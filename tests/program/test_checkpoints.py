@@ -1,12 +1,12 @@
+import json
 import random
 import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
-from conftest import Program
+from conftest import RELEASE_1, Program
 from pytest import approx
 
 JOB = ["cantilever_history.prm", "Mesh/Cells=10, 4, 2", "Output/Every=50",
@@ -99,7 +99,7 @@ def test_a_full_disk_keeps_the_last_checkpoint_with_its_damage_and_slip(starcell
 
 def test_format_1_resumes_unless_it_is_damaged_or_of_another_model(starcell):
     assert "no checkpoint" in starcell.call("run", *COHESIVE, "--resume", status=2)
-    folder = shutil.copytree(Path(__file__).parent / "checkpoint_1", starcell.output / "checkpoint")
+    folder = shutil.copytree(RELEASE_1 / "checkpoints/cohesive_cycles", starcell.output / "checkpoint")
     assert "different model" in starcell.call("run", *COHESIVE, "Interface glue/Exponent=3",
                                               "--resume", status=2)
     for file in folder.iterdir():
@@ -114,3 +114,35 @@ def test_format_1_resumes_unless_it_is_damaged_or_of_another_model(starcell):
     # Unloading from 2 mm, with the damage that the checkpoint holds.
     assert [row["grip.fz"] for row in starcell.history()[12:15]] == approx([408.7, 272.5, 136.2],
                                                                            abs=0.1)
+
+
+def resume_first_release(starcell, name, *settings, **options):
+    shutil.copytree(RELEASE_1 / "checkpoints" / name, starcell.output / "checkpoint")
+    return starcell.call("run", RELEASE_1 / f"models/{name}.prm", "--resume", *settings, **options)
+
+
+def test_format_1_resumes_on_its_own_mesh_and_so_does_the_next_checkpoint(starcell):
+    starcell.output.mkdir()
+    (starcell.output / "report.html.partial").symlink_to("/dev/full")
+    resume_first_release(starcell, "crossing", "Output/Checkpoint increments=1", status=1)
+    assert '"format":2' in (starcell.output / "checkpoint/manifest").read_text()
+    step = starcell.run(RELEASE_1 / "models/crossing.prm", "--resume", ranks=2)
+    # The first release's own end of this run, with its layers welded where they cross.
+    assert starcell.summary()["mesh"]["nodes"] == 28
+    assert step["reactions"]["grip"] == approx([5.656, 0, 54.77], abs=0.01)
+
+
+def test_format_1_keeps_its_friction_and_its_trimmed_cells(starcell):
+    resume_first_release(starcell, "sliding", ranks=3)
+    for row in starcell.history()[6:]:
+        assert row["hand.fx"] == approx(-0.3 * row["hand.fz"], rel=1e-4)
+    assert starcell.history()[-1]["hand.fz"] == approx(-655.7, rel=0.01)
+    shutil.rmtree(starcell.output)
+    resume_first_release(starcell, "falling")
+    assert starcell.summary()["steps"][0]["displacement_min"] == approx([1, 0, -5], abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["file", "image", "sliding"])
+def test_fingerprints_are_those_of_the_first_release(starcell, name):
+    starcell.call("mesh", RELEASE_1 / f"models/{name}.prm")
+    assert starcell.summary()["fingerprint"] == json.loads((RELEASE_1 / "fingerprints.json").read_text())[name]

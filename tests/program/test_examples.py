@@ -2,6 +2,7 @@
 import math
 
 import numpy as np
+import pytest
 from conftest import array
 from pytest import approx
 
@@ -99,6 +100,39 @@ def test_double_cantilever(starcell):
               for row in history if row["above.dz"] > 1]
     print("double cantilever", min(errors), max(errors))
     assert len(errors) >= 10 and max(map(abs, errors)) < 0.03
+    assert_balance(history)
+
+
+def delamination_theory(lever, cracks):
+    """The force and its displacement at which cracks of these lengths grow, by beam theory with Williams's
+    correction for the arms' rotation at the tip. With no lever it is end-notched flexure."""
+    half_span, arm, width = 50, 2.25, 0.5
+    bending = 140000 * width * arm ** 3 / 12
+    extension = arm * math.sqrt(2 / 11 * (3 - 2 * (2.36 / 3.36) ** 2))
+    opening, sliding = ((3 * lever - half_span) / (4 * half_span), 1 + lever / half_span) if lever else (0, 1)
+    first, second = cracks + extension, cracks + 0.42 * extension
+    rates = np.array([(opening * first) ** 2, 3 / 64 * (sliding * second) ** 2]) / (width * bending)
+    forces = np.sqrt((0.3 + 0.7 * (rates[1] / rates.sum(0)) ** 2) / rates.sum(0))
+    compliances = opening ** 2 * 2 / 3 * first ** 3 + sliding ** 2 * (2 * half_span ** 3 + 3 * second ** 3) / 96
+    return forces, forces * compliances / bending
+
+
+@pytest.mark.parametrize("lever", [0, 28, 43, 108])
+def test_delamination(starcell, lever):
+    # Beyond 42 the process zone comes under the load, where beam theory ends.
+    forces, motions = delamination_theory(lever, np.linspace(35, 42, 15))
+    support = "hand" if lever else "punch"
+    starcell.run("mixed_mode_bending.prm" if lever else "end_notched_flexure.prm", "Output/Fields=none",
+                 f"Step bend/Support {support}/Where=abs(x - 50 - {lever}) < 0.01",
+                 f"Step bend/Support {support}/Displacement=free; free; {-motions[-1]}")
+    history = starcell.history()
+    found = np.array([(-row[f"{support}.dz"], -row[f"{support}.fz"]) for row in history])
+    growing = found[found[:, 0] > motions[2]]
+    errors = growing[:, 1] / np.interp(growing[:, 0], motions, forces) - 1
+    peak = found[:, 1].max() / forces[0] - 1
+    print("delamination", lever, peak, errors.min(), errors.max(), len(errors))
+    assert abs(peak) < 0.05 and len(errors) >= 2 and abs(errors).max() < 0.05
+    assert starcell.summary()["warnings"] == []
     assert_balance(history)
 
 

@@ -1,7 +1,8 @@
+import json
 import shutil
 
 import pytest
-from conftest import BUILD, SOURCE, Program, shell
+from conftest import BUILD, RELEASE_1, SOURCE, Program, shell
 from pytest import approx
 
 CMAKE = ["cmake", "-GNinja", "-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"]
@@ -15,8 +16,13 @@ def prefix(tmp_path_factory):
     return (folder / "first").rename(folder / "prefix")
 
 
-def build_copy(prefix, name, folder):
-    shutil.copytree(prefix / "share/starcell/doc" / name, folder, dirs_exist_ok=True)
+@pytest.fixture(params=["installed", "first release"])
+def samples(request, prefix):
+    return prefix / "share/starcell/doc" if request.param == "installed" else RELEASE_1
+
+
+def build_copy(prefix, sample, folder):
+    shutil.copytree(sample, folder, dirs_exist_ok=True)
     shell(*CMAKE, "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CXX_FLAGS_RELEASE=",
           cwd=folder)
     shell("cmake", "--build", "build", cwd=folder)
@@ -32,18 +38,20 @@ def test_the_installed_program_uses_nothing_of_the_checkout(prefix, tmp_path):
     assert (prefix / "share/starcell/abaqus_bridge/starcell_uel.cpp").exists()
 
 
-def test_the_tutorial_passes_its_patch_test(prefix, tmp_path):
-    build_copy(prefix, "tutorial", tmp_path)
+def test_the_tutorial_passes_its_patch_test(prefix, samples, tmp_path):
+    build_copy(prefix, samples / "tutorial", tmp_path)
     for ranks in (1, 3):
         assert "Patch test passed" in shell("mpirun", "-np", ranks, "build/tutorial", cwd=tmp_path)
 
 
-def test_a_plugin_of_each_kind_built_outside_the_tree(prefix, tmp_path):
-    build_copy(prefix, "plugin", tmp_path)
+def test_a_plugin_of_each_kind_built_outside_the_tree(prefix, samples, tmp_path):
+    build_copy(prefix, samples / "plugin", tmp_path)
     shell(prefix / "bin/starcell", "run", "example.prm", "--output", "out", cwd=tmp_path)
     step = Program(tmp_path).summary()["steps"][0]
     assert step["displacement_max"][2] == approx(1 / 250 + 1 / 500, rel=1e-6)
     assert [cycle["cells"] for cycle in step["cycles"]] == [64, 512]
+    if samples == RELEASE_1:
+        assert Program(tmp_path).summary()["fingerprint"] == json.loads((samples / "fingerprints.json").read_text())["plugin"]
 
 
 def test_the_debian_package_names_its_dependencies(tmp_path):
