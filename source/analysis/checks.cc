@@ -24,15 +24,21 @@ std::string percent(double share) {
   return cat(std::round(1000 * share) / 10, " %");
 }
 
+/// The force that each unknown's motion would cause if no other moved.
+Vector lone_forces(const Structure &structure, const Vector &u) {
+  Vector forces = structure.stiffness.diagonal();
+  std::transform(forces.begin(), forces.end(), u.begin(), forces.begin(), std::multiplies<>());
+  return forces;
+}
+
 Check check_equilibrium(const Structure &structure, const State &state,
                         const Imbalance &imbalance) {
   Check check{"equilibrium", imbalance.share, equilibrium_limit};
   if (check.passed())
     return check;
   // Supports that move a body rigidly cause no force to compare with.
-  Vector sizes = structure.stiffness.diagonal();
-  std::transform(sizes.begin(), sizes.end(), state.u.begin(), sizes.begin(), std::multiplies<>());
-  if (imbalance.force <= least_resolved_force * norm(structure.comm(), sizes))
+  if (imbalance.force <=
+      least_resolved_force * norm(structure.comm(), lone_forces(structure, state.u)))
     check.value = 0;
   check.message =
       cat("the forces are out of balance by ", percent(check.value), ", most of all at ",
@@ -48,15 +54,13 @@ Check check_energy(const Structure &structure, const State &state) {
   const BalanceHistory &balance = state.progress.balance;
   const double lost = state.progress.energies.unbalanced() - balance.inherited;
   const bool is_damped = step.type == Step::Type::transient && lost > 0;
-  // A rigid motion leaves only round-off of the energies.
-  const Vector diagonal = structure.stiffness.diagonal();
-  double gross = 0;
-  for (std::size_t i = 0; i < diagonal.size(); ++i)
-    gross += diagonal[i] * square(state.u[i]);
-  const double scale =
-      std::max(balance.peak_energy, least_resolved_energy * structure.comm().sum(gross));
-  Check check{"energy", scale > 0 ? std::abs(lost) / scale : 0,
+  Check check{"energy", lost == 0 ? 0 : std::abs(lost) / balance.peak_energy,
               is_damped ? numerical_damping_limit : energy_limit};
+  if (check.passed())
+    return check;
+  // A rigid motion leaves only round-off of the energies.
+  const double gross = dot(structure.comm(), state.u, lone_forces(structure, state.u));
+  check.value = std::abs(lost) / std::max(balance.peak_energy, least_resolved_energy * gross);
   check.message = cat(
       "the energies do not balance: ", percent(check.value), lost > 0 ? " is lost" : " is created",
       ", most of all in the increment to time ", balance.worst_time,

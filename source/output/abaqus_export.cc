@@ -175,6 +175,18 @@ private:
     return found;
   }
 
+  bool is_curved(const std::vector<FaceRef> &faces) const {
+    return std::any_of(faces.begin(), faces.end(), [&](FaceRef face) {
+      const Facet facet = mesh_.facet(face);
+      const double size = std::sqrt(facet.area());
+      const auto &surface = mesh_.regions[mesh_.cells[face.cell].region].surface;
+      const auto point = surface
+                             ? surface->near(facet.centre(), unit(facet.area_vector()), size / 4)
+                             : std::nullopt;
+      return point && distance(point->position, facet.centre()) > 1e-4 * size;
+    });
+  }
+
   void add_interface(const Interface &interface, const Seam &seam) {
     if (interface.interference)
       throw InputError(interface.place, "the Interference of interface ", quote(interface.name),
@@ -184,6 +196,11 @@ private:
       add_layer(interface, seam);
     if (interface.type == Interface::Type::tie ? seam.matching : !interface.hard_contact)
       return;
+    if (interface.type == Interface::Type::contact && !seam.matching &&
+        (is_curved(seam.faces) || is_curved(seam.masters)))
+      log_.warn("ABAQUS takes the gaps of contact ", quote(interface.name),
+                " from flat faces, and Starcell from the parts' curved surfaces. For a fit, give "
+                "the deck a *Clearance.");
     const std::string slave = add_surface(interface.name, seam.faces),
                       master = add_surface(interface.name,
                                            seam.matching ? faces_across(seam) : seam.masters);

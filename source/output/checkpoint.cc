@@ -63,7 +63,7 @@ Progress take_progress(std::string_view &bytes, std::size_t size) {
   bytes.remove_prefix(size);
   // Format 1 did not tell the energy of jumps from errors, so the check starts afresh.
   if (size == first_progress_bytes)
-    progress.balance.inherited = progress.energies.unbalanced();
+    progress.balance.inherited = progress.unbalanced_before_impact = progress.energies.unbalanced();
   return progress;
 }
 

@@ -58,8 +58,8 @@ def test_fit(starcell, ratio, inner_first, seed):
     assert found[:2] == approx([1, 1], abs=0.05) and found[2] == approx(1, abs=0.1)
 
 
-@pytest.mark.parametrize("segments, sleeve_first, seed", [((24, 72), True, 0), ((24, 72), False, 1), ((31, 40), True, 2),
-                                                          ((72, 24), True, 3), ((72, 24), False, 4)])
+@pytest.mark.parametrize("segments, sleeve_first, seed", [
+    ((24, 72), True, 0), ((24, 72), False, 1), ((31, 40), True, 2), ((72, 24), True, 3), ((72, 24), False, 4)])
 def test_fit_of_meshes_that_have_only_their_nodes(starcell, segments, sleeve_first, seed):
     frame = Frame(seed)
     deck = (tube_deck("sleeve", np.linspace(5, RADIUS + 0.01, 5), [0, 2, LENGTH], segments[0], frame) +
@@ -110,8 +110,8 @@ def pin_pressures():
 def test_pin(starcell, pin_pressures, ratio, inner_first, seed):
     frame, force = Frame(100 + seed), 10000
     density = force / (math.pi * RADIUS ** 2 * LENGTH)
-    step = solve(starcell, [*shaft_in_hub(starcell, frame, cell_sizes(2.4, ratio), inner_first, 0), "Load push/On=shaft",
-                            f"Load push/Body force={frame.text([density, 0, 0], '; ')}"], seed)
+    step = solve(starcell, [*shaft_in_hub(starcell, frame, cell_sizes(2.4, ratio), inner_first, 0),
+                            "Load push/On=shaft", f"Load push/Body force={frame.text([density, 0, 0], '; ')}"], seed)
     pin, exact = step["interfaces"]["fit"], force / LENGTH * pin_pressures
     found = [pin["mean_pressure"] * pin["contact_area"] / (2 * math.pi * RADIUS * LENGTH) / exact.mean(),
              pin["max_pressure"] / exact.max()]
@@ -125,20 +125,21 @@ def test_hertz(starcell, ratio, inner_first, seed):
     frame, depth = Frame(200 + seed), 0.02
     u, v, w = (frame.along(k) for k in range(3))
     settings = ["Mesh/Source=stl", "Material solid/Young's modulus=1000", "Material solid/Poisson's ratio=0.3",
-                "Interface touch/Type=contact", f"Interface touch/Between={'ball, block' if inner_first else 'block, ball'}",
-                "Step s/Increments=1"]
+                "Interface touch/Type=contact", "Step s/Increments=1",
+                f"Interface touch/Between={'ball, block' if inner_first else 'block, ball'}"]
     for name, formula, size, side in (("ball", f"{u}^2 + {v}^2 + ({w} - 10)^2 - 100", cell_sizes(0.15, ratio)[0], 1),
                                       ("block", w, cell_sizes(0.15, ratio)[1], -1)):
         settings += [f"Mesh/Part {name}/{line}" for line in (
-            f"Formula={formula}", "Lower corner=-2.4, -2.4, -2.4", "Upper corner=2.4, 2.4, 2.4", f"Cell size={4 * size}",
-            f"Smallest cell size={size}", f"Local cell size={size} + max(0, sqrt(x^2 + y^2 + z^2) - 0.6)")]
+            f"Formula={formula}", "Lower corner=-2.4, -2.4, -2.4", "Upper corner=2.4, 2.4, 2.4",
+            f"Cell size={4 * size}", f"Smallest cell size={size}",
+            f"Local cell size={size} + max(0, sqrt(x^2 + y^2 + z^2) - 0.6)")]
         settings += [f"Support {name}/On={name}", f"Support {name}/Where={side} * {w} > 0.8",
                      f"Support {name}/Displacement={frame.text([0, 0, -side * depth / 2], '; ')}"]
     step = solve(starcell, settings, seed)
     contact = step["interfaces"]["touch"]
     force, modulus = np.linalg.norm(contact["force"]), 1000 / (2 * (1 - 0.3 ** 2))
     peak = (6 * force * modulus ** 2 / (math.pi ** 3 * 10 ** 2)) ** (1 / 3)
-    print("Hertz", contact["mean_pressure"] / peak * 1.5, contact["max_pressure"] / peak, step["newton_iterations"], starcell.summary()["mesh"]["dofs"])
+    print("Hertz", contact["mean_pressure"] / peak * 1.5, contact["max_pressure"] / peak)
     assert contact["max_pressure"] == approx(peak, rel=0.1)
 
 
@@ -147,9 +148,10 @@ def test_tie(starcell, ratio, inner_first, seed):
     """The rim shrinks evenly, and turns by ten times as much."""
     frame, strain = Frame(300 + seed), 1e-4
     u, v = frame.along(0), frame.along(1)
-    motion = "; ".join(f"{-strain} * ({a:.17g} * ({u} + 10 * {v}) + {b:.17g} * ({v} - 10 * {u}))" for a, b in zip(*frame.axes[:2]))
+    motion = "; ".join(f"{-strain} * ({a:.17g} * ({u} + 10 * {v}) + {b:.17g} * ({v} - 10 * {u}))"
+                       for a, b in zip(*frame.axes[:2]))
     step = solve(starcell, [*shaft_in_hub(starcell, frame, cell_sizes(2.4, ratio), inner_first, 0, "tie"),
                             f"Support rim/Displacement={motion}"], seed)
     found = [-stress_along(step, axis) / (MODULUS * strain) for axis in frame.axes[:2]]
-    print("tie", found, (np.array(step["stress_max"]) - step["stress_min"]).max() / (MODULUS * strain))
+    print("tie", found)
     assert found == approx([1, 1], abs=0.05)

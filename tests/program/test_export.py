@@ -63,6 +63,12 @@ def test_what_abaqus_cannot_express_is_refused_by_name(starcell):
     assert "'wave' cannot be exported" in log and not starcell.output.exists()
 
 
+def test_a_fit_is_refused_or_comes_with_a_warning(starcell):
+    assert "Interference" in starcell.call("export", "sliding_block.prm", "Interface track/Interference=0", status=2)
+    assert "flat faces" in starcell.call("export", "hertz.prm")
+    assert "flat faces" not in starcell.call("export", "sliding_block.prm")
+
+
 def test_printed_displacements_come_back_with_stresses(starcell):
     starcell.call("export", "patch_test.prm", output="job")
     deck = (starcell.folder / "job/patch_test.inp").read_text()

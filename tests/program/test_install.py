@@ -51,7 +51,8 @@ def test_a_plugin_of_each_kind_built_outside_the_tree(prefix, samples, tmp_path)
     assert step["displacement_max"][2] == approx(1 / 250 + 1 / 500, rel=1e-6)
     assert [cycle["cells"] for cycle in step["cycles"]] == [64, 512]
     if samples == RELEASE_1:
-        assert Program(tmp_path).summary()["fingerprint"] == json.loads((samples / "fingerprints.json").read_text())["plugin"]
+        stored = json.loads((samples / "fingerprints.json").read_text())
+        assert Program(tmp_path).summary()["fingerprint"] == stored["plugin"]
 
 
 def test_the_debian_package_names_its_dependencies(tmp_path):

@@ -67,7 +67,9 @@ def test_interfaces_and_names_that_must_stay_text(browser, starcell):
     starcell.write("cycles.csv", (EXAMPLES / "cycles.csv").read_text())
     model = (EXAMPLES / "cohesive_cycles.prm").read_text()
     starcell.run(starcell.write("hostile.prm", model.replace("Step cycles", f"Step {HOSTILE}</script>")))
-    assert {"Load against displacement", "Failed and contact area"} < set(open_report(browser, starcell, "interfaces"))
+    plots = set(open_report(browser, starcell, "interfaces"))
+    assert {"Load against displacement", "Failed and contact area", "Interface forces"} < plots
+    assert "overlap passed" in browser.find_element("id", "results").text
     assert HOSTILE in browser.find_element("id", "results").text
     assert browser.find_elements("tag name", "img") == []
     assert starcell.history()[0]["step"] == f"'{HOSTILE}</script>"
