@@ -37,15 +37,16 @@ Check check_equilibrium(const Structure &structure, const State &state,
   if (check.passed())
     return check;
   // Supports that move a body rigidly cause no force to compare with.
-  if (imbalance.force <=
-      least_resolved_force * norm(structure.comm(), lone_forces(structure, state.u)))
+  if (largest_entry(structure.comm(), state.load) == 0 &&
+      imbalance.force <=
+          least_resolved_force * norm(structure.comm(), lone_forces(structure, state.u)))
     check.value = 0;
-  check.message =
-      cat("the forces are out of balance by ", percent(check.value), ", most of all at ",
-          imbalance.worst_position,
-          ". The solver has stopped too early, or nothing holds a piece there. Lower Solver/",
-          structure.model.is_nonlinear() ? "Newton tolerance" : "Tolerance",
-          ", and check the supports.");
+  check.message = cat("the forces are out of balance by ", percent(check.value),
+                      ", most of all at ", imbalance.worst_position,
+                      ". The solver has stopped too early, or a body there is so stiff and has "
+                      "moved so far that its forces are lost in round-off. Lower Solver/",
+                      structure.model.is_nonlinear() ? "Newton tolerance" : "Tolerance",
+                      ", or that body's modulus.");
   return check;
 }
 

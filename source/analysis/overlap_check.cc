@@ -23,12 +23,14 @@ constexpr double most_shrinking = 0.7;
 /// this share of the witnesses on.
 constexpr double least_split_share = 1e-3;
 
+/// For each side, a bit for each contact that does not match and on which a cell has a face.
+using Contacts = std::array<std::uint64_t, 2>;
+
 struct Witness {
   Vec3 position, at_rest;
   Key cell;
   double tolerance;
-  /// A bit for each contact that does not match, and on which the cell has a face.
-  std::uint64_t contacts;
+  Contacts contacts;
   int region;
 };
 
@@ -81,9 +83,11 @@ public:
                      own = std::clamp(share_of_motion * motion_, least_share_of_face * size,
                                       share_of_face * size);
         tolerance = std::max(tolerance, own);
-        shrinking = std::max(shrinking, (own + allowance({cell, face})) /
-                                            dot(facet.centre() - centre, unit(area)));
-        append(nodes, mesh_.face_nodes({cell, face}));
+        shrinking = std::max(shrinking,
+                             (own + allowance({cell, face})) /
+                                 dot(mean_of(face_corners(facet.points())) - centre, unit(area)));
+        const Mesh::FaceNodes own_nodes = mesh_.face_nodes({cell, face});
+        append(nodes, face_corners(Span<const int>(own_nodes)));
       }
       if (shrinking > most_shrinking)
         continue;
@@ -95,8 +99,8 @@ public:
       for (const int node : nodes)
         witness(moved_[node], mesh_.nodes[node]);
       for (const int face : faces_[s])
-        witness(mean_of(moved_facet({cell, face}).points()),
-                mean_of(mesh_.facet({cell, face}).points()));
+        witness(mean_of(face_corners(moved_facet({cell, face}).points())),
+                mean_of(face_corners(mesh_.facet({cell, face}).points())));
     }
   }
 
@@ -107,7 +111,8 @@ public:
                                              ? std::nullopt
                                              : position_at_rest(cell, witness.position);
       // Bodies that are drawn into each other, as tied ones may be, are no fault of the solver.
-      const bool is_in_contact = (witness.contacts & contacts_[cell]) != 0;
+      const bool is_in_contact = ((witness.contacts[0] & contacts_[cell][1]) |
+                                  (witness.contacts[1] & contacts_[cell][0])) != 0;
       if (!origin || (!is_in_contact && distance(*origin, witness.at_rest) < witness.tolerance))
         return;
       // A chord's allowance may reach through a sliver into the cell behind it.
@@ -159,7 +164,7 @@ private:
           !seam.matching && structure.model.interfaces[i].type == Interface::Type::contact)
         for (const auto *side : {&seam.faces, &seam.masters})
           for (const FaceRef face : *side)
-            contacts_[face.cell] |= std::uint64_t{1} << i % 64;
+            contacts_[face.cell][side == &seam.faces ? 0 : 1] |= std::uint64_t{1} << i % 64;
   }
 
   Facet moved_facet(FaceRef face) const { return {moved_, mesh_.face_nodes(face)}; }
@@ -168,6 +173,10 @@ private:
     double most = 0;
     for (const int node : mesh_.face_nodes(face))
       most = std::max(most, allowances_[node]);
+    // The cells are taken without their mid-side nodes.
+    const Facet moved = moved_facet(face);
+    for (int corners = corner_count(moved.size), a = corners; a < moved.size; ++a)
+      most = std::max(most, distance(nearest_on_face(moved.nodes[a], moved), moved.nodes[a]));
     return most;
   }
 
@@ -211,7 +220,7 @@ private:
   std::vector<Vec3> moved_;
   Key first_cell_;
   std::vector<double> allowances_;
-  std::vector<std::uint64_t> contacts_;
+  std::vector<Contacts> contacts_;
   double motion_ = 0, widest_allowance_ = 0;
   std::vector<char> is_split_;
   std::vector<int> cells_;

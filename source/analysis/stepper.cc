@@ -10,6 +10,10 @@ namespace {
 /// the increments.
 constexpr double longest_drift = 0.75, longest_final_drift = 0.25;
 constexpr int most_pairings = 8;
+/// The multigrid struggles if a Newton step takes this many cycles. Factors take over up to this
+/// size.
+constexpr int struggling_iterations = 20;
+constexpr Key most_factored_unknowns = 300000;
 /// The HHT method remembers an impact in its accelerations for about so many increments.
 constexpr int increments_after_impact = 3;
 /// Further digits are cheap enough at the end of a step of a model with fewer nodes than the first
@@ -68,6 +72,17 @@ LinearSolver &Stepper::solver_for(const Trial &trial) {
                                                  conditions_.constraints(), structure_.model,
                                                  method_, structure_.log);
   return *system.solver;
+}
+
+// Thin sheets in bending are beyond the multigrid, and cheap to factor.
+void Stepper::give_up_multigrid() {
+  if (structure_.model.solver.method != SolverSettings::Method::automatic ||
+      method_ != SolverSettings::Method::multigrid ||
+      3 * structure_.mesh.halo.total() > most_factored_unknowns)
+    return;
+  method_ = SolverSettings::Method::direct;
+  drop_solvers();
+  structure_.log.say("  the multigrid converges badly, so the direct method takes over");
 }
 
 void Stepper::drop_solvers() {
@@ -153,6 +168,9 @@ void Stepper::solve(const Vector &right, const Vector *guess, Trial &trial) {
   }
   progress.newton_iterations += trial.newton.iterations;
   progress.linear_iterations += solver.iterations() - iterations;
+  if (!trial.newton.converged &&
+      solver.iterations() - iterations > struggling_iterations * trial.newton.iterations)
+    give_up_multigrid();
 }
 
 Stepper::Trial Stepper::advance(double time, const Vector *guess) {

@@ -67,6 +67,7 @@ private:
   };
   LinearSolver &solver_for(const Trial &trial);
   void drop_solvers();
+  void give_up_multigrid();
   double increment_of(const Trial &trial) const { return trial.time - state_.progress.step_time; }
 
   /// One solve with the present pairs. `guess` may be null.

@@ -44,7 +44,7 @@ void Stepper::account(Trial &trial) const {
     const std::vector<Vec3> separations = interfaces.links().separations(trial.u);
     const Vector forces = interfaces.links().nodal_forces(interfaces.forces(separations));
     add_scaled(trial.excess, 1, forces);
-    changes = interfaces.changes(separations, trial.is_impact ? 1 : 0.5);
+    changes = interfaces.changes(separations, moved, trial.is_impact ? 1 : 0.5);
     internal_force = interface_force_share * norm(comm, forces);
   }
   if (damping_) {
@@ -121,10 +121,14 @@ void Stepper::balance_static_energies(const Interfaces::Changes &changes, Trial 
   trial.is_jump = changes.damage > 0 &&
                   changes.surplus + changes.closing >
                       std::max(uncertainty, least_jump_share * std::abs(at_start + at_end) / 2);
-  if (trial.is_jump)
+  // The same rule misses the loads' work where a body crosses a gap under no force, or starts to
+  // slide.
+  if (trial.is_jump) {
     after.released += changes.surplus + changes.closing;
-  else
-    after.external_work -= changes.closing; // A body crosses a gap under no force.
+  } else {
+    after.friction += changes.missed_friction;
+    after.external_work += changes.missed_friction - changes.closing;
+  }
   if (!(changes.damage > 0))
     return;
 

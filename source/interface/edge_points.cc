@@ -264,9 +264,9 @@ private:
     const Vec3 here = own_.facet(own.face).position(own.at),
                there = other_.facet(other.face).position(other.at);
     const double drawn = dot(other_point - own_point, direction);
-    const double gap = drawn + dot(there - other_.side.facet(other.face).position(other.at) - here +
-                                       own_.side.facet(own.face).position(own.at),
-                                   direction);
+    const Vec3 moved = there - other_.side.facet(other.face).position(other.at) - here +
+                       own_.side.facet(own.face).position(own.at);
+    const double gap = drawn + dot(moved, direction);
     // The end of an edge may lie in a flush wall, which is no way out for the rest of it.
     const double walls = -gap < 0.1 * at_.face_size ? -0.5 : smooth_turn_cosine;
     if (std::abs(gap) > at_.reach || other_.has_shorter_way_out(here, -direction, -gap, walls) ||
@@ -290,12 +290,15 @@ private:
     set_.corrections.resize(set_.corrections.size() + set_.terms.values.size() -
                             set_.terms.starts.back());
     set_.terms.end_row();
+    const Vec3 normal = of_slave_ ? direction : -direction,
+               tilted = unit(normal + cross(at_.tilt, normal));
+    const double tilted_gap = (std::abs(drawn) < 1e-10 * at_.face_size ? 0 : drawn) +
+                              dot(normal - tilted, of_slave_ ? moved : -moved);
     // An edge has no area. Its force is spread as if over half a face.
     set_.points.push_back({static_cast<Key>(mix(mix(name, of_slave_ ? 2 : 3), at_.number)),
                            at_.number, static_cast<int>(anchor - at_.halo.first()),
-                           isize(set_.terms) - 1, of_slave_ ? direction : -direction,
-                           slaves.sizes[slave.face] * masters.sizes[master.face] / 2,
-                           std::abs(drawn) < 1e-10 * at_.face_size ? 0 : drawn});
+                           isize(set_.terms) - 1, tilted,
+                           slaves.sizes[slave.face] * masters.sizes[master.face] / 2, tilted_gap});
     set_.points.back().is_on_edge = true;
   }
 

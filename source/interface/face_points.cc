@@ -10,8 +10,6 @@ namespace {
 /// Sheets of the master that do not hang together are one surface if their gaps differ by less
 /// than this share of a face.
 constexpr double level_tolerance = 0.02;
-/// In radians. Faces that turn by less are flat but for the digits of a file.
-constexpr double least_curving = 1e-5;
 /// Sides lie together within 10 degrees.
 constexpr double together_cosine = 0.985;
 
@@ -19,6 +17,8 @@ constexpr double together_cosine = 0.985;
 struct ContactRow : MortarRow {
   /// The master's inward normal, the slave's outward one, and the way from slave to master.
   Vec3 normal{}, slave_normal{}, offset{};
+  /// What the spins of round surfaces add to the separation.
+  Vec3 spin{};
 
   double gap() const { return dot(offset, unit(normal)) / area; }
   void add_place(double weight, const TrueSurface::Point &from, const TrueSurface::Point &to) {
@@ -31,6 +31,7 @@ struct ContactRow : MortarRow {
     normal += other.normal;
     slave_normal += other.slave_normal;
     offset += other.offset;
+    spin += other.spin;
   }
 };
 
@@ -119,7 +120,7 @@ private:
       for (const int master : patch.masters) {
         const Facet facet = at_.masters.facet(master);
         const FacePoint at =
-            facet.project(at_.slaves.nodes[nodes[a]], at_.slaves.normals[patch.slave]);
+            facet.project(at_.slaves.facet(patch.slave).nodes[a], at_.slaves.normals[patch.slave]);
         if (const double outside = outside_face(facet.size, at.eta, at.zeta); outside < least) {
           least = outside;
           nearest = master;
@@ -128,8 +129,14 @@ private:
       }
       row.add_place(row.area, slaves_.true_node(patch.slave, a),
                     master_point(patch.slave, nearest, opposite));
+      row.spin = row.area * spin_at(patch.slave, slaves_.nodes[nodes[a]], nearest, opposite);
       join(nodes[a], row);
     }
+  }
+
+  Vec3 spin_at(int slave, const Vec3 &point, int master, const FacePoint &at) const {
+    return at_.masters.spin(master, masters_.facet(master).position(at)) -
+           at_.slaves.spin(slave, point);
   }
 
   TrueSurface::Point master_point(int slave, int master, const FacePoint &at) const {
@@ -160,8 +167,11 @@ private:
       const TrueSurface::Point from = slaves_.true_point(patch.slave, s.on_slave,
                                                          slaves_.normals[patch.slave]),
                                to = master_point(patch.slave, s.master, s.on_master);
-      for (int a = 0; a < isize(nodes); ++a)
+      const Vec3 spin = spin_at(patch.slave, from.position, s.master, s.on_master);
+      for (int a = 0; a < isize(nodes); ++a) {
         rows[a].add_place(s.weight * s.test[a], from, to);
+        rows[a].spin += s.weight * s.test[a] * spin;
+      }
     }
     for (int a = 0; a < isize(nodes); ++a)
       if (owns(nodes[a])) {
@@ -221,14 +231,14 @@ private:
            std::abs(row.gap()) <= together_share * std::max(slaves_.face_size, masters_.face_size);
   }
 
-  /// How far the master has moved past the slave.
-  Vec3 separation(const MortarRow &row) const {
+  /// How far the master has moved past the slave, but for their spins.
+  Vec3 separation(const ContactRow &row) const {
     Vec3 sum{};
     for (const auto &[terms, moved] :
          {std::pair{&row.slave, &at_.slaves}, {&row.master, &at_.masters}})
       for (const auto &[node, term] : *terms)
         sum += term.weight * (moved->nodes[node] - moved->side.nodes[node]);
-    return sum / row.area;
+    return (sum - row.spin) / row.area;
   }
 
   void add_point(int node, int surface, ContactRow &row, PointSet &set) const {
@@ -249,10 +259,14 @@ private:
         set.corrections.push_back(term.correction / row.area);
       }
     set.terms.end_row();
+    // A tilted master is a slope for all further sliding. The gap as the sides lie now stays as it
+    // is.
+    const Vec3 tilted = unit(normal + cross(at_.tilt, normal));
+    const double tilted_gap = gap + dot(normal - tilted, moved + row.spin / row.area);
     const std::uint64_t key = mix(mix(1, slaves_.keys[node]), at_.number);
     set.points.push_back({static_cast<Key>(surface == 0 ? key : mix(key, surface)), at_.number,
                           static_cast<int>(slaves_.numbers[node] - at_.halo.first()),
-                          isize(set.terms) - 1, normal, row.area, gap});
+                          isize(set.terms) - 1, tilted, row.area, tilted_gap});
     set.points.back().is_on_curve = is_curved(row);
     set.points.back().face_size = static_cast<float>(largest_face(row));
     set.stated_gaps += stated ? 1 : 0;

@@ -164,6 +164,7 @@ Interfaces::Update Interfaces::update_multipliers(const std::vector<Vec3> &separ
 }
 
 Interfaces::Changes Interfaces::changes(const std::vector<Vec3> &separations,
+                                        const std::vector<double> &motion,
                                         double end_weight) const {
   Changes sum;
   Extreme worst;
@@ -171,8 +172,9 @@ Interfaces::Changes Interfaces::changes(const std::vector<Vec3> &separations,
     const InterfacePoint &point = points()[p];
     const PointState &old = states()[p], now = final_state(p, separations[point.link]);
     const Vec3 moved = now.separation - old.separation;
+    const double start_weight = p < fixed_points_ ? 1 - end_weight : 0;
     const auto work = [&](const Vec3 &first, const Vec3 &last) {
-      return point.area * dot((1 - end_weight) * first + end_weight * last, moved);
+      return point.area * dot(start_weight * first + end_weight * last, moved);
     };
     const double stored = point.area / 2 *
                           (dot(now.cohesive_traction, now.separation) -
@@ -183,6 +185,12 @@ Interfaces::Changes Interfaces::changes(const std::vector<Vec3> &separations,
     sum.stored += stored;
     sum.damage += damage;
     sum.friction += work(old.friction, now.friction);
+    // Once a point slides, its friction is at the limit and along the slide.
+    const Vec3 slid = now.slip - old.slip;
+    if (now.pressure > 0)
+      sum.missed_friction +=
+          point.area / 2 *
+          std::max(friction(point) * old.pressure * norm(slid) - dot(old.friction, slid), 0.0);
     sum.closing += closing;
     sum.fitting += merely_touches(p) ? closing : 0;
     sum.surplus += surplus;
@@ -190,9 +198,13 @@ Interfaces::Changes Interfaces::changes(const std::vector<Vec3> &separations,
     if (p >= fixed_points_ && now.pressure > 0)
       sum.slide = std::max(sum.slide, distance(now.slip, old.slip) / face_size(point));
   }
+  for (std::size_t i = 0; i < pressure_forces_.size(); ++i) {
+    sum.closing += (1 - end_weight) * pressure_forces_[i] * motion[i];
+    sum.friction += (1 - end_weight) * friction_forces_[i] * motion[i];
+  }
   const Communicator &comm = mesh_.comm();
-  for (double *total :
-       {&sum.stored, &sum.damage, &sum.friction, &sum.closing, &sum.fitting, &sum.surplus})
+  for (double *total : {&sum.stored, &sum.damage, &sum.friction, &sum.closing, &sum.fitting,
+                        &sum.missed_friction, &sum.surplus})
     *total = comm.sum(*total);
   sum.slide = comm.max(sum.slide);
   sum.worst_position = worst.over(comm).position;
@@ -206,6 +218,20 @@ void Interfaces::commit(const std::vector<Vec3> &separations) {
                      old = std::exchange(pairs_.states[p], now);
     pairs_.last_changes[p] = {now.pressure - old.pressure, now.friction - old.friction};
   }
+  remember_forces();
+}
+
+void Interfaces::remember_forces() {
+  if (!is_searched())
+    return;
+  std::vector<Vec3> pressures(links().size()), frictions(links().size());
+  for (int p = fixed_points_; p < isize(points()); ++p) {
+    const InterfacePoint &point = points()[p];
+    pressures[point.link] -= point.area * states()[p].pressure * point.normal;
+    frictions[point.link] += point.area * states()[p].friction;
+  }
+  pressure_forces_ = links().nodal_forces(pressures);
+  friction_forces_ = links().nodal_forces(frictions);
 }
 
 void Interfaces::check_small_sliding(double least_force, Log &log) const {

@@ -119,6 +119,7 @@ void Interfaces::set_states(std::vector<PointState> states,
   const std::vector<Vec3> separations = links().separations(displacements);
   for (int p = fixed_points_; p < isize(points()); ++p)
     pairs_.states[p].separation = separations[points()[p].link];
+  remember_forces();
 }
 
 bool Interfaces::needs_search(const std::vector<double> &displacements) const {

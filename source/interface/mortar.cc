@@ -1,6 +1,7 @@
 #include "mortar.h"
 
 #include "nodal_basis.h"
+#include "rotations.h"
 
 namespace starcell {
 namespace {
@@ -10,31 +11,6 @@ constexpr double shortest_lever = 1e-7;
 /// The nodes that measure a rotation must spread this many levers in each direction, as far as
 /// their neighbours can help, so that the corrections stay small beside the weights.
 constexpr double spread_in_levers = 4;
-
-/// The matrix of a x.
-Mat3 skew(const Vec3 &a) {
-  return rows({0, -a[2], a[1]}, {a[2], 0, -a[0]}, {-a[1], a[0], 0});
-}
-
-double size_of(const Mat3 &m) {
-  return std::sqrt(dot(m[0], m[0]) + dot(m[1], m[1]) + dot(m[2], m[2]));
-}
-
-/// The least-squares rotation of some nodes is inverse(inertia) * sum of (x - centre) x u.
-struct Cloud {
-  Cloud(const SeamSide &side, const std::vector<int> &nodes)
-      : centre(mean_of(pick(side.nodes, nodes))) {
-    for (const int node : nodes)
-      inertia -= skew(side.nodes[node] - centre) * skew(side.nodes[node] - centre);
-    length = std::sqrt(size_of(inertia) / isize(nodes));
-    width = std::sqrt(std::max(determinant(inertia), 0.0) / isize(nodes)) / size_of(inertia);
-  }
-
-  Vec3 centre;
-  Mat3 inertia{};
-  /// About the root mean square distance along the cloud, and across it.
-  double length = 0, width = 0;
-};
 
 } // namespace
 

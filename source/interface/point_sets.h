@@ -26,9 +26,11 @@ struct Encounter {
   const Halo &halo;
   int number;
   const Interface &interface;
-  MovedSide slaves, masters;
+  const MovedSide &slaves, &masters;
   /// The width of the finer side's faces, and how far apart the sides may be and still be paired.
   double face_size, reach;
+  /// The rotation of the master where the sides are close, as far as that is rigid.
+  Vec3 tilt{};
 };
 
 /// Collective. Adds a mortar point at each slave node for each surface that its faces lie opposite.

@@ -125,8 +125,9 @@ double SeamSide::bulge_at(int node) const {
   return most;
 }
 
-MovedSide::MovedSide(const SeamSide &of, const std::vector<Vec3> &motions)
-    : side(of), nodes(of.nodes) {
+MovedSide::MovedSide(const SeamSide &of, const std::vector<Vec3> &motions,
+                     std::vector<RigidMotion> left_out)
+    : side(of), spins(std::move(left_out)), nodes(of.nodes) {
   for (int node = 0; node < isize(motions); ++node)
     nodes[node] += motions[node];
   std::vector<Box> boxes(side.faces.size());
@@ -135,6 +136,13 @@ MovedSide::MovedSide(const SeamSide &of, const std::vector<Vec3> &motions)
     normals.push_back(unit(facet(f).area_vector()));
   }
   tree = BoxTree(boxes);
+}
+
+Facet MovedSide::facet(int face) const {
+  Facet moved(nodes, side.faces[face]);
+  for (int a = 0; a < moved.size && !spins.empty(); ++a)
+    moved.nodes[a] -= spins[face].at(side.nodes[side.faces[face][a]]);
+  return moved;
 }
 
 double MovedSide::distance_to(const Vec3 &point, double reach) const {

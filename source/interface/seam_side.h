@@ -2,12 +2,15 @@
 
 #include <starcell/base/box_tree.h>
 #include <starcell/mesh/face_graph.h>
-#include <starcell/mesh/mesh.h>
+#include <starcell/mesh/pieces.h>
 
 namespace starcell {
 
 /// Two sides lie together within this share of the larger faces.
 constexpr double together_share = 0.25;
+
+/// In radians. Faces that turn by less are flat but for the digits of a file.
+constexpr double least_curving = 1e-5;
 
 /// One side of a seam that does not match, as every rank knows it. Its faces and nodes are in an
 /// order that does not depend on the partition.
@@ -46,10 +49,16 @@ private:
 
 /// A side as it lies after some displacement.
 struct MovedSide {
-  /// `motions` may be empty.
-  MovedSide(const SeamSide &of, const std::vector<Vec3> &motions);
+  /// `motions` may be empty. `left_out` is empty, or has for each face a motion that it does not
+  /// share.
+  MovedSide(const SeamSide &of, const std::vector<Vec3> &motions,
+            std::vector<RigidMotion> left_out = {});
 
-  Facet facet(int face) const { return {nodes, side.faces[face]}; }
+  Facet facet(int face) const;
+  /// The motion that is left out, at a point of the face as it was.
+  Vec3 spin(int face, const Vec3 &point) const {
+    return spins.empty() ? Vec3{} : spins[face].at(point);
+  }
   /// The distance to the nearest face, or `reach` if that is less.
   double distance_to(const Vec3 &point, double reach) const;
   /// A point is inside a body by no more than its distance from any face. Whether one that is
@@ -60,6 +69,7 @@ struct MovedSide {
                            double most_cosine = smooth_turn_cosine) const;
 
   const SeamSide &side;
+  std::vector<RigidMotion> spins;
   std::vector<Vec3> nodes, normals;
   BoxTree tree;
 };

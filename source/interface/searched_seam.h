@@ -1,6 +1,7 @@
 #pragma once
 
 #include "point_sets.h"
+#include "spins.h"
 
 namespace starcell {
 
@@ -26,10 +27,15 @@ public:
   void raise_allowances(std::vector<double> &allowances) const;
 
 private:
+  /// With the spins of its round surfaces left out.
+  MovedSide unspun(bool of_slaves, const std::vector<Vec3> &motions) const;
+
   const Mesh &mesh_;
   const Interface &interface_;
   int number_;
   SeamSide slaves_, masters_;
+  /// For the masters and the slaves. They are found when something has first moved.
+  mutable std::array<std::optional<Spins>, 2> spins_;
 };
 
 } // namespace starcell

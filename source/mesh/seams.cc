@@ -127,8 +127,12 @@ private:
 /// pressures make up for what it cannot resolve.
 constexpr double far_coarser = 3.5;
 
-/// The width of the first side's faces over that of the second's, where the two are closest.
-double width_ratio(const Mesh &mesh, const Seam &seam) {
+/// The second side is also taken if it is finer at all and covers fewer than this many faces of the
+/// first, which then cannot keep it from rocking.
+constexpr double fewest_covered_faces = 4;
+
+/// Whether the second side should carry the points, judged where the two are closest.
+bool is_second_better(const Mesh &mesh, const Seam &seam) {
   const auto gathered = [&](const std::vector<FaceRef> &faces) {
     std::vector<Facet> own;
     own.reserve(faces.size());
@@ -158,12 +162,14 @@ double width_ratio(const Mesh &mesh, const Seam &seam) {
   }
   least_gap = mesh.comm().min(least_gap);
   // Means by area, so that the slivers of trimmed cells do not count.
-  Tuple<double, 2> sums{};
+  Vec3 sums{};
   for (const Pair &pair : pairs)
     if (pair.gap < least_gap + 0.25 * std::sqrt(pair.second_area))
-      sums += pair.second_area * Tuple<double, 2>{pair.first_area, pair.second_area};
+      sums += pair.second_area * Vec3{pair.first_area, pair.second_area, 1};
   mesh.comm().reduce(sums, Communicator::Operation::sum);
-  return sums[1] > 0 ? std::sqrt(sums[0] / sums[1]) : 1;
+  const double covered = sums[2], first_area = sums[0] / covered, second_area = sums[1] / covered;
+  return covered > 0 && (first_area > square(far_coarser) * second_area ||
+                         (first_area > second_area && covered < fewest_covered_faces * first_area));
 }
 
 } // namespace
@@ -193,7 +199,7 @@ void make_seams(Mesh &mesh, const Model &model) {
   for (int i = 0; i < isize(mesh.seams); ++i)
     if (Seam &seam = mesh.seams[i]; !seam.matching &&
                                     model.interfaces[i].type == Interface::Type::contact &&
-                                    may_swap && width_ratio(mesh, seam) > far_coarser) {
+                                    may_swap && is_second_better(mesh, seam)) {
       std::swap(seam.faces, seam.masters);
       seam.is_swapped = true;
     }

@@ -57,7 +57,7 @@ Vec3 fitted_normal(const std::vector<Vec3> &points, Vec3 normal) {
   // A height z over the tangent plane is met by z - k z^2 / 2 = a quadratic in x and y, where k is
   // the larger curvature. Each pass has a better plane and a better k.
   double curvature = 0;
-  for (int pass = 0; pass < 4; ++pass) {
+  for (int pass = 0; pass < 12; ++pass) {
     Mat3 axes = surface_axes(normal);
     // The axes follow the spread of the points, which may lie on needles.
     Vec3 spread{};
@@ -89,7 +89,10 @@ Vec3 fitted_normal(const std::vector<Vec3> &points, Vec3 normal) {
         flattest_fit(gram, right, {0, 0, unscaled[2], unscaled[3] / std::sqrt(2.0), unscaled[4]});
     const double xx = fit[2] * unscaled[2], xy = fit[3] * unscaled[3], yy = fit[4] * unscaled[4];
     curvature = xx + yy + std::copysign(std::hypot(xx - yy, xy), xx + yy);
-    normal = unit(normal - fit[0] * unscaled[0] * axes[1] - fit[1] * unscaled[1] * axes[2]);
+    const Vec3 slope = fit[0] * unscaled[0] * axes[1] + fit[1] * unscaled[1] * axes[2];
+    normal = unit(normal - slope);
+    if (pass > 0 && norm(slope) < 1e-7)
+      break;
   }
   return normal;
 }
@@ -117,7 +120,12 @@ public:
     const FacePoint at = facet.project(nearest_on_face(x, facet), normal);
     const Facet &patch = patch_of(face);
     const FacePoint on_patch = face_point(patch.size, at.eta, at.zeta);
-    return Point{patch.position(on_patch), unit(patch.normal(on_patch))};
+    const Vec3 position = patch.position(on_patch), facing = unit(patch.normal(on_patch));
+    // A parabola lies inside its circle by a quarter of its height times its slope squared.
+    const Vec3 slope = facing - unit(facet.normal(at));
+    return Point{position +
+                     dot(slope, slope) / 4 * dot(position - facet.position(at), facing) * facing,
+                 facing};
   }
 
 private:

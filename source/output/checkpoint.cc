@@ -42,7 +42,7 @@ Json read_manifest(const std::filesystem::path &file) {
   if (end == std::string::npos || text.substr(0, end) != cat(checksum(text.substr(end + 1))))
     refuse_damaged(file);
   Json manifest = Json::parse(text.substr(end + 1), nullptr, false);
-  if (!manifest.is_object() || (manifest["format"] != 1 && manifest["format"] != format))
+  if (!manifest.is_object() || !contains(std::array{1, format}, manifest["format"]))
     throw InputError({file.string()}, "the checkpoint is not of format 1 or ", format,
                      ". Resume with the Starcell that wrote it, or a later one.");
   return manifest;

@@ -11,7 +11,8 @@ namespace starcell {
 namespace {
 
 /// The residual that round-off leaves, as a share of the forces that each node's own motion would
-/// cause. A body is free of force while its forces and its residual are within a margin of that.
+/// cause. A body with no load is free of force while its forces and its residual are within a
+/// margin of that.
 constexpr double round_off_share = 2e-15, force_free_margin = 1000;
 /// No shorter increment removes a jump. So once a crack has run, the count of iterations starts
 /// again whenever it runs on or the residual halves, up to this many times the limit in all.
@@ -60,6 +61,7 @@ public:
     Vector sizes = parts_.cells.diagonal();
     for (std::size_t i = 0; i < u.size(); ++i)
       sizes[i] *= u[i];
+    is_loaded_ = largest_entry(comm_, goal.loads) > 0;
     round_off_ = round_off_share * norm(comm_, sizes);
     evaluate();
   }
@@ -131,7 +133,8 @@ private:
       external[i] += std::exchange(residual_[i], 0);
     result_.force = std::max(norm(comm_, external), interface_force_share * interface_force);
     size_ = std::hypot(norm(comm_, residual_), since_update_ == 0 ? lag_ : 0);
-    const bool is_force_free = std::max(size_, result_.force) <= force_free_margin * round_off_;
+    const bool is_force_free =
+        !is_loaded_ && std::max(size_, result_.force) <= force_free_margin * round_off_;
     result_.residual = size_ > round_off_ && !is_force_free
                            ? size_ / std::max(result_.force, goal_.least_force)
                        : std::isnan(size_) ? size_
@@ -269,6 +272,7 @@ private:
   std::vector<Vec3> separations_;
   NewtonResult result_;
   double round_off_ = 0, size_ = 0, last_size_ = infinity;
+  bool is_loaded_ = false;
   double lag_ = 0, most_dissipated_ = 0, size_at_progress_ = infinity;
   double size_after_update_ = 0, best_size_ = infinity;
   int setbacks_ = 0, since_update_ = 0, counted_from_ = 0;

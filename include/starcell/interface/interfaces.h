@@ -70,6 +70,8 @@ public:
     /// Hard contact does no work. This is what the increment's rule makes of it when gaps close,
     /// and the part of that which forces a drawn overlap apart.
     double closing = 0, fitting = 0;
+    /// What the rule misses of friction's work, where points start to slide or turn back.
+    double missed_friction = 0;
     /// The layers' work by that rule, less what they store and dissipate.
     double surplus = 0;
     /// The largest slide of a point in contact, in sizes of the faces, for seams that are searched.
@@ -78,7 +80,9 @@ public:
     Vec3 worst_position{};
   };
   /// Work is taken with `end_weight` of the tractions at the end, and the rest of those before.
-  Changes changes(const std::vector<Vec3> &separations, double end_weight) const;
+  /// `motion` is the increment of the displacements.
+  Changes changes(const std::vector<Vec3> &separations, const std::vector<double> &motion,
+                  double end_weight) const;
   void commit(const std::vector<Vec3> &separations);
 
   /// For a point of a seam that does not match: the width of the finer side's faces.
@@ -130,6 +134,7 @@ private:
   PointResponse response(int point, const Vec3 &separation,
                          PointTangents *tangents = nullptr) const;
   PointState final_state(int point, const Vec3 &separation) const;
+  void remember_forces();
   Pairs paired(const Pairs &old, const Search &where, const std::vector<double> &start) const;
   double friction(const InterfacePoint &point) const {
     return std::max(model_.interfaces[point.interface].friction, least_frictions_[point.interface]);
@@ -140,6 +145,9 @@ private:
   Pairs pairs_;
   std::optional<Pairs> committed_pairs_;
   std::vector<Multipliers> multipliers_;
+  /// The nodal forces of the history's pressures and friction on the seams that are searched. A new
+  /// pairing would put them on other nodes.
+  std::vector<double> pressure_forces_, friction_forces_;
   std::vector<double> bulk_stiffness_, least_frictions_;
   /// The matching seams' points and links come first, and never change.
   int fixed_points_ = 0, fixed_links_ = 0;
