@@ -83,11 +83,15 @@ std::optional<std::string> march(Stepper &stepper, Structure &structure, State &
     if (!trial.newton.converged &&
         increment < std::min(finest * step.duration, 1e-3 * step.first_increment)) {
       stepper.abandon();
-      return cat("step ", quote(step.name), " cannot go beyond time ", progress.step_time, " of ",
-                 step.duration, ". The residual stays at ", trial.newton.residual,
-                 " of the forces, and is largest at ", trial.newton.worst_position,
-                 ". If a force exceeds what the interfaces can carry, prescribe a displacement "
-                 "instead; otherwise raise Solver/Most Newton iterations.");
+      return cat(
+          "step ", quote(step.name), " cannot go beyond time ", progress.step_time, " of ",
+          step.duration, ". The residual stays at ", trial.newton.residual,
+          " of the forces, and is largest at ", trial.newton.worst_position,
+          ". If a force exceeds what the interfaces can carry, prescribe a displacement instead. ",
+          structure.interfaces.is_searched() ? "If only contact holds a loaded body, draw it "
+                                               "nearly touching, or guide it by a support. "
+                                             : "",
+          "Otherwise raise Solver/Most Newton iterations.");
     }
     if (rejected)
       continue;

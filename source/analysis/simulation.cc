@@ -21,7 +21,7 @@ public:
     for (int i = 0; i < isize(mesh_->seams); ++i)
       if (const Interface &interface = context_.model.interfaces[i]; mesh_->seams[i].is_swapped)
         context_.log.say("Interface ", interface.name, ": its pressures are found on ",
-                         interface.between[1], ", whose faces are far finer");
+                         interface.between[1], ", whose faces are finer");
     if (resumed != nullptr)
       restore(*resumed, *structure_, state_);
     for (bool goes_on = resumed != nullptr; state_.progress.step < isize(context_.model.steps);
@@ -85,7 +85,8 @@ private:
       log.say("  reaction at ", result.last.reactions[i].first, ": ",
               result.last.reactions[i].second);
     structure_->interfaces.check_small_sliding(least_force_share * state_.progress.peak_force, log);
-    if (const Energies &energies = result.last.energies; energies.released > 0)
+    if (const Energies &energies = result.last.energies;
+        energies.released > 1e-3 * state_.progress.balance.peak_energy)
       log.say("  cracks have jumped, and have set ",
               std::round(1000 * energies.released / state_.progress.balance.peak_energy) / 10,
               " % of the work free");

@@ -215,6 +215,7 @@ Stepper::Trial Stepper::attempt(double time, bool may_shorten) {
       break;
     if (pairings == most_pairings) {
       trial.newton.converged = false;
+      trial.newton.worst_position = trial.worst_position;
       break;
     }
     reaches_far = again->more_reach > 0;

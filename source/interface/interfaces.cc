@@ -184,7 +184,13 @@ Interfaces::Changes Interfaces::changes(const std::vector<Vec3> &separations,
                  closing = -work(old.pressure * point.normal, now.pressure * point.normal);
     sum.stored += stored;
     sum.damage += damage;
-    sum.friction += work(old.friction, now.friction);
+    // A point that has crossed a gap did most of its sliding in the air.
+    const double gap = point.gap + dot(old.separation, point.normal),
+                 in_the_air = old.pressure == 0 && now.pressure > 0 && gap > 0
+                                  ? gap / (gap + penalty_factor * now.pressure / point.penalty)
+                                  : 0;
+    sum.friction += (1 - in_the_air) * work(old.friction, now.friction);
+    sum.closing += in_the_air * work(old.friction, now.friction);
     // Once a point slides, its friction is at the limit and along the slide.
     const Vec3 slid = now.slip - old.slip;
     if (now.pressure > 0)
@@ -195,7 +201,7 @@ Interfaces::Changes Interfaces::changes(const std::vector<Vec3> &separations,
     sum.fitting += merely_touches(p) ? closing : 0;
     sum.surplus += surplus;
     worst.include(std::abs(surplus + closing), mesh_.nodes[point.node]);
-    if (p >= fixed_points_ && now.pressure > 0)
+    if (p >= fixed_points_ && now.pressure > 0 && old.pressure > 0)
       sum.slide = std::max(sum.slide, distance(now.slip, old.slip) / face_size(point));
   }
   for (std::size_t i = 0; i < pressure_forces_.size(); ++i) {

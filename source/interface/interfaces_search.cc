@@ -13,6 +13,8 @@ namespace {
 constexpr double motion_between_searches = 0.25;
 /// An overlap of this share of a face, where there is no pair, is a missed contact.
 constexpr double missed_depth = 0.02;
+/// An edge feels each kink that it slides over, so its motion counts this many times.
+constexpr double edge_drift_factor = 20;
 /// The most places on the way of one increment at which contact is looked for.
 constexpr double most_stations = 32;
 
@@ -154,7 +156,8 @@ double Interfaces::drift(const std::vector<double> &displacements) const {
   double most = 0;
   for (int p = fixed_points_; p < isize(points()); ++p)
     if (const InterfacePoint &point = points()[p]; response(p, now[point.link]).state.pressure > 0)
-      most = std::max(most, distance(now[point.link], then[point.link]) / face_size(point));
+      most = std::max(most, distance(now[point.link], then[point.link]) / face_size(point) *
+                                (point.is_on_edge ? edge_drift_factor : 1));
   return mesh_.comm().max(most);
 }
 
@@ -169,13 +172,17 @@ std::optional<Interfaces::Search> Interfaces::missed_contact(const std::vector<d
   double earliest = infinity;
   for (const auto &[number, seam] : searched_) {
     const double motion = seam->relative_motion(change(start, end)), size = seam->face_size();
-    const double stride = std::max(size / motion, 1 / most_stations);
-    for (double share = std::min(stride, 1.0), next = 0; share < earliest; share = next) {
+    if (motion == 0)
+      continue;
+    // A body that nothing stops flies on for ever, and has soon passed all that it could meet.
+    const double last = std::min(2 * seam->extent(start) / motion, 1.0),
+                 stride = std::clamp(size / motion, last / most_stations, last);
+    for (double share = stride, next = 0; share < earliest; share = next) {
       PointSet set;
       std::vector<double> station = between(start, end, share);
       const double least_gap =
-          seam->add_points(station, std::max(std::min(stride, 1.0) * motion - size, 0.0), set);
-      next = std::min(share + std::max(stride, least_gap / motion), 1.0);
+          seam->add_points(station, std::max(stride * motion - size, 0.0), set);
+      next = std::min(share + std::max(stride, least_gap / motion), last);
       const std::vector<double> ahead = between(start, end, next);
       const std::vector<Vec3> found = Links(mesh_.halo, set.terms).separations(ahead),
                               felt = links().separations(ahead);
@@ -188,9 +195,9 @@ std::optional<Interfaces::Search> Interfaces::missed_contact(const std::vector<d
       };
       if (mesh_.comm().any(std::any_of(set.points.begin(), set.points.end(), is_missed))) {
         earliest = share;
-        first = {std::move(station), (1 - share) * motion};
+        first = {std::move(station), (last - share) * motion};
       }
-      if (share == 1)
+      if (share == last)
         break;
     }
   }

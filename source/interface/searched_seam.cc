@@ -46,6 +46,16 @@ double SearchedSeam::relative_motion(const std::vector<double> &change) const {
   return norm(most);
 }
 
+double SearchedSeam::extent(const std::vector<double> &displacements) const {
+  Box box;
+  for (const SeamSide *side : {&slaves_, &masters_}) {
+    const std::vector<Vec3> motions = side->gather(displacements);
+    for (std::size_t node = 0; node < motions.size(); ++node)
+      box.include(side->nodes[node] + motions[node]);
+  }
+  return box.diagonal();
+}
+
 MovedSide SearchedSeam::unspun(bool of_slaves, const std::vector<Vec3> &motions) const {
   const SeamSide &side = of_slaves ? slaves_ : masters_;
   std::optional<Spins> &spins = spins_[of_slaves ? 1 : 0];

@@ -17,6 +17,9 @@ public:
   /// A bound on how far any point of one side moves against any of the other.
   double relative_motion(const std::vector<double> &change) const;
 
+  /// The diagonal of a box round both sides.
+  double extent(const std::vector<double> &displacements) const;
+
   /// Pairs what lies no further apart than two faces beyond the least gap, and `more_reach`.
   /// Returns that least gap.
   double add_points(const std::vector<double> &displacements, double more_reach,

@@ -14,6 +14,8 @@ namespace {
 /// cause. A body with no load is free of force while its forces and its residual are within a
 /// margin of that.
 constexpr double round_off_share = 2e-15, force_free_margin = 1000;
+/// The feeble springs on loose pieces leave more, which is accepted once it has stopped falling.
+constexpr double loose_piece_margin = 1e6;
 /// No shorter increment removes a jump. So once a crack has run, the count of iterations starts
 /// again whenever it runs on or the residual halves, up to this many times the limit in all.
 constexpr int jump_allowance = 30;
@@ -133,8 +135,10 @@ private:
       external[i] += std::exchange(residual_[i], 0);
     result_.force = std::max(norm(comm_, external), interface_force_share * interface_force);
     size_ = std::hypot(norm(comm_, residual_), since_update_ == 0 ? lag_ : 0);
-    const bool is_force_free =
-        !is_loaded_ && std::max(size_, result_.force) <= force_free_margin * round_off_;
+    const double noise =
+        (is_careful() && size_ > result_.force / 10 ? loose_piece_margin : force_free_margin) *
+        round_off_;
+    const bool is_force_free = !is_loaded_ && std::max(size_, result_.force) <= noise;
     result_.residual = size_ > round_off_ && !is_force_free
                            ? size_ / std::max(result_.force, goal_.least_force)
                        : std::isnan(size_) ? size_
@@ -159,8 +163,8 @@ private:
         iteration > 0 && since_update_ == 0 && result_.residual <= parts_.settings.newton_tolerance;
     const bool has_time = iteration - counted_from_ < parts_.settings.most_newton_iterations;
     const bool still_falling =
-        goal_.polish && size_ > round_off_ && size_ < 0.6 * last_size_ && has_time;
-    last_size_ = size_;
+        goal_.polish && result_.residual > 0 && size_ < 0.6 * last_size_ && has_time;
+    last_size_ = std::min(last_size_, since_update_ == 0 ? size_ : infinity);
     return result_.converged && !still_falling ? SNES_CONVERGED_FNORM_RELATIVE
            : has_time                          ? SNES_CONVERGED_ITERATING
                                                : SNES_DIVERGED_MAX_IT;

@@ -156,6 +156,72 @@ TEST(Fits, APinWithClearanceSlidesIntoItsHole) {
   EXPECT_EQ(seam(outcome).max_pressure, 0);
 }
 
+TEST(Fits, KeepTheirPressureWhileEitherSideTurns) {
+  const double pressure = 1000 * 0.002 / (10 * (1 + 3.0 / 5));
+  for (const bool shaft_first : {true, false})
+    for (const char *increments : {"1", "12"}) {
+      const Outcome outcome = run_sound(
+          shaft_in_hub(0.002) + joined("contact", shaft_first) +
+          Settings{"Mesh/Part upper/Lower corner=-12, -12, 0",
+                   "Mesh/Part lower/Lower corner=-22, -22, 0", "Interface seam/Friction=0.1",
+                   "Support rim/On=lower", "Support rim/Where=x^2 + y^2 > 19.9^2",
+                   "Support rim/Displacement=0; 0; 0", cat("Step turn/Increments=", increments),
+                   "Step turn/Support core/On=upper", "Step turn/Support core/Where=x^2 + y^2 < 4",
+                   "Step turn/Support core/Displacement=-0.08 * y; 0.08 * x; free"});
+      EXPECT_NEAR(seam(outcome).max_pressure / pressure, 1, 0.05);
+      // The pressure acts on a cylinder of 2 pi 10 x 2, which slides by 0.8.
+      EXPECT_NEAR(outcome.last().energies.friction / (0.1 * pressure * 40 * pi * 0.8), 1, 0.05);
+    }
+}
+
+TEST(Sliding, FollowsABaseThatItsSupportsHaveTilted) {
+  for (const double tilt : {0.0, 0.03, -0.003})
+    for (const bool block_first : {true, false}) {
+      const Outcome outcome = run_sound(
+          block("upper", {{0, 0, 0}, {1, 1, 1}}, 0.34) +
+          block("lower", {{-1, -1, -0.5}, {5, 2, 0}}, 0.5) + joined("contact", block_first) +
+          Settings{"Support base/On=lower",
+                   cat("Support base/Displacement=", -tilt, " * z; 0; ", tilt, " * x"),
+                   "Step a/Support hand/On=zmax",
+                   cat("Step a/Support hand/Displacement=", -tilt, "; 0; ", tilt, " * x - 0.002"),
+                   "Step b/Support hand/On=zmax",
+                   cat("Step b/Support hand/Displacement=3 - ", tilt, "; 0; ", tilt,
+                       " * (x + 3) - 0.002")});
+      EXPECT_NEAR(named(outcome.last().reactions, "base")[2] / 2, 1, 0.03) << tilt << block_first;
+    }
+}
+
+TEST(Sliding, DissipatesTheSameInOneIncrementAsInMany) {
+  for (const char *increments : {"1", "100"}) {
+    Settings settings = block("upper", {{0, 0, 0}, {1, 1, 0.2}}, 0.25) +
+                        block("lower", {{-1, -1, -0.5}, {2, 2, 0}}, 0.5) + joined("contact", true) +
+                        Settings{"Material m/Young's modulus=1e6",
+                                 "Interface seam/Friction=0.3",
+                                 "Support base/On=zmin",
+                                 "Support base/Displacement=0; 0; 0",
+                                 "Load l/On=zmax",
+                                 "Load l/Pressure=1"};
+    for (const auto &[step, x] : {std::pair{"press", 0.0}, {"there", 0.05}, {"back", -0.05}})
+      settings =
+          settings + Settings{cat("Step ", step, "/Increments=", increments),
+                              cat("Step ", step, "/Support hand/On=zmax"),
+                              cat("Step ", step, "/Support hand/Displacement=", x, "; 0; free")};
+    EXPECT_NEAR(run_sound(settings).last().energies.friction / (0.3 * 0.15), 1, 0.002);
+  }
+}
+
+TEST(Stops, ALoosePlateIsCaughtBetweenTwoBlocks) {
+  const Outcome outcome = run_sound(
+      block("upper", {{0, 0, 1.3}, {1, 1, 1.35}}, 0.25) +
+      block("lower", {{0, 0, 0}, {1, 1, 1}}, 0.34) + block("ram", {{0, 0, 2}, {1, 1, 3}}, 0.5) +
+      joined("contact", true) +
+      Settings{"Interface top/Type=contact", "Interface top/Between=ram, upper",
+               "Support floor/On=zmin", "Support floor/Displacement=0; 0; 0",
+               "Support guide/On=upper", "Support guide/Displacement=0; 0; free",
+               "Step s/Support hand/On=zmax", "Step s/Support hand/Displacement=0; 0; -0.9705"});
+  EXPECT_NEAR(seam(outcome).max_pressure, 10, 1e-3);
+}
+
 TEST(Fits, AFreeAssemblyHasSixRigidModesWhenTiedOrPressed) {
   for (const std::string type : {"tie", "contact"}) {
     Settings settings = shaft_in_hub(type == "tie" ? 0 : 0.01, type) + rollers +
@@ -177,7 +243,7 @@ TEST(Sides, ChangePlacesIfTheFirstIsFarCoarser) {
       Settings{"Mesh/Part lower/Smallest cell size=4", "Support floor/On=lower",
                "Support floor/Displacement=0; 0; 0", "Step s/Increments=1",
                "Step s/Support hand/On=zmax", "Step s/Support hand/Displacement=0; 0; -0.001"});
-  EXPECT_NE(outcome.log.find("far finer"), std::string::npos);
+  EXPECT_NE(outcome.log.find("are finer"), std::string::npos);
   expect_near(seam(outcome).force, {0, 0, -1}, 1e-6);
   EXPECT_NEAR(seam(outcome).max_pressure, 1, 1e-6);
 }

@@ -59,7 +59,8 @@ def test_fit(starcell, ratio, inner_first, seed):
 
 
 @pytest.mark.parametrize("segments, sleeve_first, seed", [
-    ((24, 72), True, 0), ((24, 72), False, 1), ((31, 40), True, 2), ((72, 24), True, 3), ((72, 24), False, 4)])
+    ((24, 72), True, 0), ((24, 72), False, 1), ((31, 40), True, 2), ((72, 24), True, 3), ((72, 24), False, 4),
+    ((68, 12), True, 5)])
 def test_fit_of_meshes_that_have_only_their_nodes(starcell, segments, sleeve_first, seed):
     frame = Frame(seed)
     deck = (tube_deck("sleeve", np.linspace(5, RADIUS + 0.01, 5), [0, 2, LENGTH], segments[0], frame) +

@@ -103,7 +103,8 @@ public:
   /// pairs do not feel it, returns a search that would.
   std::optional<Search> missed_contact(const std::vector<double> &start,
                                        const std::vector<double> &end) const;
-  /// How far pressed points have moved since they were paired, in sizes of the faces.
+  /// How far pressed points have moved since they were paired, in sizes of the faces. Edges count
+  /// more.
   double drift(const std::vector<double> &displacements) const;
   /// A search for an increment that starts at `start`. It counts only once that is committed.
   void search_on_trial(const Search &where, const std::vector<double> &start);
