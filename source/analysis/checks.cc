@@ -10,7 +10,9 @@ namespace {
 constexpr double equilibrium_limit = 0.01;
 /// Forces and energies below these shares of what each node's motion alone would cause are
 /// round-off.
-constexpr double least_resolved_force = 2e-9, least_resolved_energy = 1e-9;
+constexpr double least_resolved_force = 1e-10, least_resolved_energy = 1e-9;
+/// So are forces below this share if they are not much larger than their own error.
+constexpr double loose_piece_force = 2e-9;
 /// The share of the energy that a step may leave unexplained, and that a transient one may lose to
 /// the damping of its highest frequencies.
 constexpr double energy_limit = 0.01, numerical_damping_limit = 0.05;
@@ -37,9 +39,9 @@ Check check_equilibrium(const Structure &structure, const State &state,
   if (check.passed())
     return check;
   // Supports that move a body rigidly cause no force to compare with.
-  if (largest_entry(structure.comm(), state.load) == 0 && imbalance.share > 0.1 &&
-      imbalance.force <=
-          least_resolved_force * norm(structure.comm(), lone_forces(structure, state.u)))
+  const double noise = imbalance.share > 0.1 ? loose_piece_force : least_resolved_force;
+  if (largest_entry(structure.comm(), state.load) == 0 &&
+      imbalance.force <= noise * norm(structure.comm(), lone_forces(structure, state.u)))
     check.value = 0;
   check.message = cat("the forces are out of balance by ", percent(check.value),
                       ", most of all at ", imbalance.worst_position,
