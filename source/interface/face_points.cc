@@ -129,14 +129,18 @@ private:
       }
       row.add_place(row.area, slaves_.true_node(patch.slave, a),
                     master_point(patch.slave, nearest, opposite));
-      row.spin = row.area * spin_at(patch.slave, slaves_.nodes[nodes[a]], nearest, opposite);
+      for (const Sample &s : patch.samples)
+        row.spin += s.weight * s.test[a] * spin_at(patch.slave, s);
       join(nodes[a], row);
     }
   }
 
-  Vec3 spin_at(int slave, const Vec3 &point, int master, const FacePoint &at) const {
-    return at_.masters.spin(master, masters_.facet(master).position(at)) -
-           at_.slaves.spin(slave, point);
+  /// It is taken on the faces, like the separation, so that nothing is left of a pure spin.
+  Vec3 spin_at(int slave, const Sample &s) const {
+    if (at_.masters.spins.empty() && at_.slaves.spins.empty())
+      return {};
+    return at_.masters.spin(s.master, masters_.facet(s.master).position(s.on_master)) -
+           at_.slaves.spin(slave, slaves_.facet(slave).position(s.on_slave));
   }
 
   TrueSurface::Point master_point(int slave, int master, const FacePoint &at) const {
@@ -167,7 +171,7 @@ private:
       const TrueSurface::Point from = slaves_.true_point(patch.slave, s.on_slave,
                                                          slaves_.normals[patch.slave]),
                                to = master_point(patch.slave, s.master, s.on_master);
-      const Vec3 spin = spin_at(patch.slave, from.position, s.master, s.on_master);
+      const Vec3 spin = spin_at(patch.slave, s);
       for (int a = 0; a < isize(nodes); ++a) {
         rows[a].add_place(s.weight * s.test[a], from, to);
         rows[a].spin += s.weight * s.test[a] * spin;
