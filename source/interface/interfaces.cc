@@ -136,29 +136,33 @@ std::vector<Mat3> Interfaces::vibration_springs(const std::vector<double> &diago
   return result;
 }
 
+Interfaces::Update Interfaces::update_point(int p, const Vec3 &separation, double relaxation) {
+  const InterfacePoint &point = points()[p];
+  const Interface &interface = model_.interfaces[point.interface];
+  const CohesiveState &before = states()[p].cohesive;
+  Multipliers &held = multipliers_[p];
+  const bool settles = interface.law && (relaxation == 1 || held.cohesive.memory == before.memory);
+  if (settles)
+    held.cohesive = before;
+  const PointState state = response(p, separation).state;
+  const double limit = friction(point) * state.pressure, old = held.friction_limit;
+  const CohesiveState settled =
+      settles ? interface.law->settle(before, state.cohesive) : held.cohesive;
+  held = multipliers_at(interface, point, state);
+  held.friction_limit = old == infinity ? limit : old + relaxation * (limit - old);
+  held.cohesive = settled;
+  return {point.area * point.penalty * distance(separation, state.separation),
+          point.area * (state.cohesive.dissipated - before.dissipated)};
+}
+
 Interfaces::Update Interfaces::update_multipliers(const std::vector<Vec3> &separations,
                                                   double relaxation) {
-  double lag = 0, dissipated = 0;
+  std::array<double, 2> sums{};
   for (int p = 0; p < isize(points()); ++p) {
-    const InterfacePoint &point = points()[p];
-    const Interface &interface = model_.interfaces[point.interface];
-    const CohesiveState &before = states()[p].cohesive;
-    Multipliers &held = multipliers_[p];
-    const bool settles =
-        interface.law && (relaxation == 1 || held.cohesive.memory == before.memory);
-    if (settles)
-      held.cohesive = before;
-    const PointState state = response(p, separations[point.link]).state;
-    const double limit = friction(point) * state.pressure, old = held.friction_limit;
-    const CohesiveState settled =
-        settles ? interface.law->settle(before, state.cohesive) : held.cohesive;
-    held = multipliers_at(interface, point, state);
-    held.friction_limit = old == infinity ? limit : old + relaxation * (limit - old);
-    held.cohesive = settled;
-    lag += square(point.area * point.penalty * distance(separations[point.link], state.separation));
-    dissipated += point.area * (state.cohesive.dissipated - before.dissipated);
+    const Update own = update_point(p, separations[points()[p].link], relaxation);
+    sums[0] += square(own.lag);
+    sums[1] += own.dissipated;
   }
-  std::array<double, 2> sums{lag, dissipated};
   mesh_.comm().reduce(sums, Communicator::Operation::sum);
   return {std::sqrt(sums[0]), sums[1]};
 }

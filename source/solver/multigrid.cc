@@ -10,6 +10,9 @@ constexpr double first_ratio = 4, first_share = 1.0 / 12;
 /// MUMPS takes a level with no more nodes than this, or a lattice of struts and walls with this
 /// many.
 constexpr Key bottom_nodes = 4000, lattice_bottom_nodes = 100000;
+/// It takes a level of this many too, if the next would keep more than this share of them.
+constexpr Key crowded_bottom_nodes = 30000;
+constexpr double crowded_share = 0.7;
 /// The stiffness of a tie in units of that of its nodes.
 constexpr double tie_factor = 4;
 
@@ -190,6 +193,11 @@ void Multigrid::add_levels(bool bottom_changes) {
     Coarsening next = coarsen_by_matrix(grid, level.matrix);
     // Many separate pieces stay many on any grid.
     if (static_cast<double>(next.grid.halo.total()) > 0.9 * grid.halo.total() && levels_.size() > 4)
+      break;
+    // Before that, they crowd on few sites, whose blocks cost the smoother more than MUMPS needs.
+    if (const Key nodes = grid.halo.total();
+        nodes <= crowded_bottom_nodes &&
+        static_cast<double>(next.grid.halo.total()) > crowded_share * nodes)
       break;
     // A solid has an eighth of the nodes on the next grid, and a lattice a quarter or more. Grids
     // that are wider than its pores cannot bend as its struts do, but its factors are sparse.

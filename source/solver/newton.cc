@@ -5,6 +5,7 @@
 
 #include <starcell/solver/newton.h>
 
+#include "line_search.h"
 #include "solver_parts.h"
 
 namespace starcell {
@@ -25,32 +26,6 @@ constexpr double least_advance = 1e-3;
 /// The preconditioner's hold on loose pieces must show in single precision.
 double hold_for(const LinearSolver::Parts &parts) {
   return parts.is_direct() ? 0 : 1e-6;
-}
-
-/// The step at which `slope`, which is `first_slope` < 0 at zero, has nearly vanished.
-template <class Slope>
-double minimise(const Slope &slope, double first_slope) {
-  double low = 0, low_slope = first_slope, high = 1, high_slope = slope(high);
-  const auto is_flat = [&](double value) { return std::abs(value) <= -0.1 * first_slope; };
-  while (high_slope < 0 && !is_flat(high_slope) && high < 1000) {
-    low = std::exchange(high, 2 * high);
-    low_slope = std::exchange(high_slope, slope(high));
-  }
-  if (high_slope < 0 || is_flat(high_slope))
-    return high;
-  // A body that flies towards a contact has a flat slope up to a tiny share of the step.
-  for (int trial = 0; trial < 80 && high - low > 1e-13 * high; ++trial) {
-    const double secant = low + (high - low) * low_slope / (low_slope - high_slope);
-    const double step = trial % 2 == 0              ? secant
-                        : low > 0 && high > 4 * low ? std::sqrt(low * high)
-                                                    : 0.5 * (low + high);
-    const double found = slope(step);
-    if (is_flat(found))
-      return step;
-    (found < 0 ? low : high) = step;
-    (found < 0 ? low_slope : high_slope) = found;
-  }
-  return high;
 }
 
 class Newton {
@@ -195,9 +170,27 @@ private:
       update_multipliers();
     else if (!is_careful())
       evaluate();
+    if (!is_careful() && !parts_.is_direct())
+      relax_sites();
 
     PetscCall(give_residual(f));
     return SNESLineSearchComputeNorms(line);
+  }
+
+  /// This pays only where a solve is dear.
+  void relax_sites() {
+    const double tolerance = parts_.settings.newton_tolerance;
+    if (result_.residual <= tolerance || parts_.constraints.has_dependencies())
+      return;
+    if (!parts_.sites)
+      parts_.sites =
+          std::make_unique<SiteRelaxation>(parts_.cells, interfaces_, parts_.constraints);
+    if (!parts_.sites->relax(interfaces_, {u_, bulk_, residual_, separations_}, size_))
+      return;
+    evaluate();
+    // Only an update of all multipliers can show that the iteration has ended.
+    if (result_.residual <= tolerance)
+      update_multipliers();
   }
 
   /// Updating after almost every iteration is fastest. If that stops paying, each update waits for

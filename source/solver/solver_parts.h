@@ -2,6 +2,7 @@
 
 #include "assembly.h"
 #include "multigrid.h"
+#include "site_relaxation.h"
 
 #include <starcell/solver/linear_solver.h>
 
@@ -21,6 +22,7 @@ struct LinearSolver::Parts {
   Vector local_x, local_y, reciprocals;
   std::unique_ptr<Multigrid> multigrid;
   std::unique_ptr<AssembledMatrix> assembled;
+  std::unique_ptr<SiteRelaxation> sites;
   Action reduced_product, precondition;
   Handle<Mat> shell;
   Handle<KSP> krylov;

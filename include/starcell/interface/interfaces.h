@@ -32,6 +32,9 @@ public:
   /// Starts the multipliers from the history, and adds `repeat` times their last change.
   void begin_increment(double repeat);
 
+  /// Of one point, with its present multipliers.
+  PointResponse response(int point, const Vec3 &separation,
+                         PointTangents *tangents = nullptr) const;
   std::vector<Vec3> forces(const std::vector<Vec3> &separations) const;
   /// The work of the forces at `separations + step * direction` along `direction`, on this rank.
   double slope(const std::vector<Vec3> &separations, const std::vector<Vec3> &direction,
@@ -63,6 +66,8 @@ public:
   /// Takes the current tractions as the multipliers. The limits of friction move by `relaxation` of
   /// the way to their new values. Below 1, what a cohesive law has settled stays so.
   Update update_multipliers(const std::vector<Vec3> &separations, double relaxation);
+  /// The same for one point, on this rank alone.
+  Update update_point(int p, const Vec3 &separation, double relaxation);
 
   /// What an increment to `separations` would add.
   struct Changes {
@@ -132,8 +137,6 @@ private:
     std::vector<double> searched_at;
   };
 
-  PointResponse response(int point, const Vec3 &separation,
-                         PointTangents *tangents = nullptr) const;
   PointState final_state(int point, const Vec3 &separation) const;
   void remember_forces();
   Pairs paired(const Pairs &old, const Search &where, const std::vector<double> &start) const;
