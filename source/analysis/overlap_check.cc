@@ -148,10 +148,10 @@ private:
     for (int cell = 0; cell < isize(mesh_.cells); ++cell) {
       for (int face = 0; face < isize(mesh_.behind[cell]); ++face) {
         const Mesh::FaceNodes nodes = mesh_.face_nodes({cell, face});
-        const bool is_split =
-            std::all_of(nodes.begin(), nodes.end(), [&](int node) { return is_linked[node] != 0; });
-        is_split_[cell] = static_cast<char>(is_split_[cell] != 0 || is_split);
-        if (is_split || mesh_.behind[cell][face] == void_region)
+        const auto linked = std::count_if(nodes.begin(), nodes.end(),
+                                          [&](int node) { return is_linked[node] != 0; });
+        is_split_[cell] = static_cast<char>(is_split_[cell] != 0 || linked > 0);
+        if (linked == isize(nodes) || mesh_.behind[cell][face] == void_region)
           faces_.values.push_back(face);
       }
       if (isize(faces_.values) > faces_.starts.back()) {
