@@ -3,6 +3,9 @@
 
 Usage: failure.py [FIRST [COUNT]]. There are 100 images, and every other one has friction. It fails unless
 all finish with no load, no warning, and energies that balance within 1 %.
+
+Friction can leave a stone wedged between the upright walls of its voxels. Such a specimen is cut through, but
+slides on at a constant force, since matching nodes stay paired. These are counted apart, and may warn of that.
 """
 import csv
 import sys
@@ -26,8 +29,8 @@ def stones(size: int, seed: int) -> np.ndarray:
     return np.where(stone, 2, 1)
 
 
-def pull(seed: int) -> tuple[bool, float]:
-    """Whether the run is sound, and its unbalanced share of the work."""
+def pull(seed: int) -> tuple[str, float]:
+    """How the run ends, and its unbalanced share of the work."""
     size, friction = SIZES[seed], 0.5 * (seed % 2)
     settings = [*image_settings(stones(size, seed)), f"Mesh/Voxel size={SIDE / size}", "Mesh/Crop=",
                 "Mesh/Smallest cell voxels=1", "Output/Fields=none", f"Interface stripping/Friction={friction}",
@@ -37,25 +40,36 @@ def pull(seed: int) -> tuple[bool, float]:
         summary = starcell("run", "asphalt.prm", settings, ranks=2 if size > 20 else 1)
     except RuntimeError as error:
         print(seed, size, error, flush=True)
-        return False, 0
+        return "failed", 0
     step = summary["steps"][0]
     with (FOLDER / "out/history.csv").open() as file:
-        forces = [float(row["platen.fz"]) for row in csv.DictReader(file)]
+        rows = list(csv.DictReader(file))
+    forces = [float(row["platen.fz"]) for row in rows]
     left, balance = abs(forces[-1]) / max(forces), step["unbalanced_energy"] / step["external_work"]
     print(f"{seed}: {size}^3, friction {friction}, {step['increments']} increments, {step['newton_iterations']} "
           f"iterations, {summary['seconds']['total']:.1f} s, load left {left:.0e}, released "
           f"{step['released_energy'] / step['external_work']:.1%}, unbalanced {balance:+.2%}", *summary["warnings"],
           flush=True)
-    return left < 1e-3 and abs(balance) < 0.01 and not summary["warnings"], abs(balance)
+    if left < 1e-3 and abs(balance) < 0.01 and not summary["warnings"]:
+        return "unloaded", abs(balance)
+    other_warnings = [text for text in summary["warnings"] if "slid by more than a face" not in text]
+    return "wedged" if only_slides(rows) and abs(balance) < 0.01 and not other_warnings else "failed", abs(balance)
+
+
+def only_slides(rows: list[dict[str, str]]) -> bool:
+    """Whether all work of the last three increments has gone into friction."""
+    work, friction = (float(rows[-1][name]) - float(rows[-4][name])
+                      for name in ("external_work", "friction_dissipation"))
+    return abs(friction - work) < 0.01 * work
 
 
 def main() -> int:
     first = int(sys.argv[1]) if len(sys.argv) > 1 else 0
     seeds = range(first, first + int(sys.argv[2]) if len(sys.argv) > 2 else len(SIZES))
-    results = [pull(seed) for seed in seeds]
-    sound = sum(is_sound for is_sound, _ in results)
-    print(f"{sound} of {len(seeds)} are sound; the energies balance to {max(share for _, share in results):.2%}")
-    return int(sound < len(seeds))
+    ends, shares = zip(*map(pull, seeds))
+    print(*(f"{ends.count(end)} {end}," for end in ("unloaded", "wedged", "failed")),
+          f"and the energies balance to {max(shares):.2%}")
+    return int("failed" in ends)
 
 
 if __name__ == "__main__":
