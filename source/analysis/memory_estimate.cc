@@ -33,7 +33,7 @@ double estimate_memory(const Mesh &mesh, const Model &model) {
     solver = std::max(solver, matrix + 8 * vectors * unknowns);
   }
   const double interfaces =
-      3500 * comm.sum(seam_faces) + 1200 * comm.size() * comm.sum(searched_faces);
+      4200 * comm.sum(seam_faces) + 1200 * comm.size() * comm.sum(searched_faces);
   return 130.0 * comm.size() +
          (230 * unknowns + 8 * entries + comm.sum(shape_bytes) + solver + interfaces) / (1 << 20);
 }
