@@ -73,9 +73,7 @@ void check_small_strains(const Mesh &mesh, const Vector &u, Log &log) {
 } // namespace
 
 BorderPoints border_points(const Mesh &mesh, const NodalStress &field) {
-  std::vector<char> shared(mesh.nodes.size(), 1);
-  std::fill_n(shared.begin(), mesh.halo.owned(), 0);
-  mesh.halo.maximise(shared.data());
+  const std::vector<char> shared = mesh.halo.shared();
   BorderPoints border;
   for (int p = 0; p < isize(field.nodes); ++p)
     if (shared[field.nodes[p]] != 0) {

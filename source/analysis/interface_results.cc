@@ -3,10 +3,6 @@
 namespace starcell {
 namespace {
 
-double opening_of(const InterfacePoint &point, const PointState &state) {
-  return point.gap + dot(state.separation, point.normal);
-}
-
 Vec3 first_side_traction(const Mesh &mesh, const InterfacePoint &point, const PointState &state) {
   return (mesh.seams[point.interface].is_swapped ? -1 : 1) * state.traction(point.normal);
 }
@@ -58,7 +54,7 @@ Named<InterfaceResult> interface_results(const Structure &structure,
   for (int p = 0; p < isize(points); ++p) {
     const InterfacePoint &point = points[p];
     const PointState &state = structure.interfaces.states()[p];
-    const double opening = opening_of(point, state),
+    const double opening = point.opening(state.separation),
                  pressure = is_pressed(point, state) ? state.pressure : 0;
     InterfaceResult part;
     part.area = point.is_on_edge && pressure == 0 ? 0 : point.area;
@@ -103,9 +99,9 @@ std::vector<std::vector<InterfaceNode>> interface_fields(const Structure &struct
         // Edge points that touch nothing would only dilute the node's values.
         if (!point.is_on_edge || state.pressure > 0)
           sums[point.node].add(point.area,
-                               {first_side_traction(mesh, point, state), opening_of(point, state),
-                                norm(state.slip), state.cohesive.damage, pressures[p],
-                                state_code(interface, state)});
+                               {first_side_traction(mesh, point, state),
+                                point.opening(state.separation), norm(state.slip),
+                                state.cohesive.damage, pressures[p], state_code(interface, state)});
       }
     mesh.halo.update(sums.data());
     for (const FaceRef face : mesh.seams[i].faces)

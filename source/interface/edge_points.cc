@@ -290,10 +290,9 @@ private:
     set_.corrections.resize(set_.corrections.size() + set_.terms.values.size() -
                             set_.terms.starts.back());
     set_.terms.end_row();
-    const Vec3 normal = of_slave_ ? direction : -direction,
-               tilted = unit(normal + cross(at_.tilt, normal));
-    const double tilted_gap = (std::abs(drawn) < 1e-10 * at_.face_size ? 0 : drawn) +
-                              dot(normal - tilted, of_slave_ ? moved : -moved);
+    const Vec3 normal = of_slave_ ? direction : -direction, tilted = at_.tilted(normal);
+    const double tilted_gap =
+        at_.without_round_off(drawn) + dot(normal - tilted, of_slave_ ? moved : -moved);
     // An edge has no area. Its force is spread as if over half a face.
     set_.points.push_back({static_cast<Key>(mix(mix(name, of_slave_ ? 2 : 3), at_.number)),
                            at_.number, static_cast<int>(anchor - at_.halo.first()),

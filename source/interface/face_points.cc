@@ -247,7 +247,7 @@ private:
 
   void add_point(int node, int surface, ContactRow &row, PointSet &set) const {
     const Vec3 normal = unit(row.normal), moved = separation(row);
-    const double drawn = std::abs(row.gap()) < 1e-10 * at_.face_size ? 0 : row.gap();
+    const double drawn = at_.without_round_off(row.gap());
     const bool stated = at_.interface.interference && lie_together(row);
     const double gap = stated ? -at_.interface.interference.value_or(0) : drawn;
     row.follow_arcs(normal);
@@ -265,7 +265,7 @@ private:
     set.terms.end_row();
     // A tilted master is a slope for all further sliding. The gap as the sides lie now stays as it
     // is.
-    const Vec3 tilted = unit(normal + cross(at_.tilt, normal));
+    const Vec3 tilted = at_.tilted(normal);
     const double tilted_gap = gap + dot(normal - tilted, moved + row.spin / row.area);
     const std::uint64_t key = mix(mix(1, slaves_.keys[node]), at_.number);
     set.points.push_back({static_cast<Key>(surface == 0 ? key : mix(key, surface)), at_.number,

@@ -113,7 +113,7 @@ bool Interfaces::merely_touches(int point) const {
   const InterfacePoint &at = points()[point];
   const PointState &state = states()[point];
   return model_.interfaces[at.interface].type == Interface::Type::contact && state.pressure == 0 &&
-         at.gap + dot(state.separation, at.normal) <= 0;
+         at.opening(state.separation) <= 0;
 }
 
 std::vector<Mat3> Interfaces::vibration_springs(const std::vector<double> &diagonal,
@@ -189,7 +189,7 @@ Interfaces::Changes Interfaces::changes(const std::vector<Vec3> &separations,
     sum.stored += stored;
     sum.damage += damage;
     // A point that has crossed a gap did most of its sliding in the air.
-    const double gap = point.gap + dot(old.separation, point.normal),
+    const double gap = point.opening(old.separation),
                  in_the_air = old.pressure == 0 && now.pressure > 0 && gap > 0
                                   ? gap / (gap + penalty_factor * now.pressure / point.penalty)
                                   : 0;

@@ -54,10 +54,6 @@ std::vector<double> change(const std::vector<double> &start, std::vector<double>
   return end;
 }
 
-double opening(const InterfacePoint &point, const std::vector<Vec3> &separations) {
-  return point.gap + dot(separations[point.link], point.normal);
-}
-
 } // namespace
 
 Interfaces::Interfaces(const Mesh &mesh, const Model &model)
@@ -187,10 +183,12 @@ std::optional<Interfaces::Search> Interfaces::missed_contact(const std::vector<d
       const std::vector<Vec3> found = Links(mesh_.halo, set.terms).separations(ahead),
                               felt = links().separations(ahead);
       const auto is_missed = [&](const InterfacePoint &point) {
-        const double gap = opening(point, found);
+        const double gap = point.opening(found[point.link]);
         const std::vector<int> others = known.of(point);
         return gap < -missed_depth * size && std::none_of(others.begin(), others.end(), [&](int p) {
-                 return std::abs(opening(points()[p], felt) - gap) < motion_between_searches * size;
+                 const InterfacePoint &other = points()[p];
+                 return std::abs(other.opening(felt[other.link]) - gap) <
+                        motion_between_searches * size;
                });
       };
       if (mesh_.comm().any(std::any_of(set.points.begin(), set.points.end(), is_missed))) {

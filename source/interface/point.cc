@@ -96,7 +96,7 @@ PointResponse respond(const Interface &interface, const InterfacePoint &point,
   }
   const Vec3 moved = state.separation - before.separation, slid = moved - dot(moved, n) * n;
   // One number holds both the contact's pressure and, where that is negative, the layer's opening.
-  const double opening = point.gap + dot(state.separation, n);
+  const double opening = point.opening(state.separation);
   const double pressure = multipliers.pressure - ratio * point.penalty * opening;
   if (interface.law)
     add_cohesion(interface, point, multipliers,

@@ -31,6 +31,10 @@ struct Encounter {
   double face_size, reach;
   /// The rotation of the master where the sides are close, as far as that is rigid.
   Vec3 tilt{};
+
+  Vec3 tilted(const Vec3 &normal) const { return unit(normal + cross(tilt, normal)); }
+  /// Sides that are drawn to touch must have no gap at all.
+  double without_round_off(double gap) const { return std::abs(gap) < 1e-10 * face_size ? 0 : gap; }
 };
 
 /// Collective. Adds a mortar point at each slave node for each surface that its faces lie opposite.

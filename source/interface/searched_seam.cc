@@ -87,16 +87,15 @@ double SearchedSeam::add_points(const std::vector<double> &displacements, double
       zone.include(slaves.nodes[node]);
   zone = comm.bounds(zone).grown(close);
   const Vec3 tilt = zone.empty() ? Vec3{} : rigid_tilt(masters, zone);
-  add_face_points({mesh_.halo, number_, interface_, slaves, masters, face_size(), reach, tilt},
-                  set);
+  const auto encounter = [&](const MovedSide &first, const MovedSide &second) {
+    return Encounter{mesh_.halo, number_, interface_, first, second, face_size(), reach, tilt};
+  };
+  add_face_points(encounter(slaves, masters), set);
   // An edge that runs across a round surface's spin does move with it.
   if (slaves.spins.empty() && masters.spins.empty())
-    add_edge_points({mesh_.halo, number_, interface_, slaves, masters, face_size(), reach, tilt},
-                    set);
+    add_edge_points(encounter(slaves, masters), set);
   else
-    add_edge_points({mesh_.halo, number_, interface_, MovedSide(slaves_, slave_motions),
-                     MovedSide(masters_, master_motions), face_size(), reach, tilt},
-                    set);
+    add_edge_points(encounter({slaves_, slave_motions}, {masters_, master_motions}), set);
   return least_gap;
 }
 

@@ -65,7 +65,9 @@ void Spins::add_if_round(std::vector<int> faces, const std::vector<TrueSurface::
   for (const int f : faces)
     append(round.nodes, side_.faces[f]);
   sort_unique(round.nodes);
-  round.centre = mean_of(pick(side_.nodes, round.nodes));
+  const Cloud cloud(side_, round.nodes);
+  round.centre = cloud.centre;
+  round.to_rotation = inverse(cloud.inertia);
   double area = 0;
   Vec3 mean_normal{};
   Mat3 normals{}, coupling{}, moments{};
@@ -83,7 +85,7 @@ void Spins::add_if_round(std::vector<int> faces, const std::vector<TrueSurface::
   const double least = square(most_normal_share) * area;
   round.to_translation =
       -spectral(normals, [&](double value) { return value > least ? 1 / value : 0; }) * coupling;
-  const double radius = Cloud(side_, round.nodes).width;
+  const double radius = cloud.width;
   round.to_spin = spectral(moments + transpose(coupling) * round.to_translation,
                            [&](double value) { return value < least * square(radius) ? 1 : 0; });
   round.faces = std::move(faces);
@@ -97,7 +99,7 @@ std::vector<RigidMotion> Spins::of_faces(const std::vector<Vec3> &motions) const
     Vec3 moment{};
     for (const int node : round.nodes)
       moment += cross(side_.nodes[node] - round.centre, motions[node]);
-    const Vec3 rotation = round.to_spin * (inverse(Cloud(side_, round.nodes).inertia) * moment);
+    const Vec3 rotation = round.to_spin * (round.to_rotation * moment);
     for (const int face : round.faces)
       spins[face] = {round.to_translation * rotation, rotation, round.centre};
   }

@@ -22,6 +22,8 @@ private:
   struct Round {
     std::vector<int> faces, nodes;
     Vec3 centre;
+    /// From the moment of the nodes' motions to their least-squares rotation.
+    Mat3 to_rotation;
     /// From any rotation to its part that leaves the surface as it is, and from that to the motion
     /// of the centre.
     Mat3 to_spin, to_translation;

@@ -85,9 +85,7 @@ Ragged<Incidence> local_stars(const Mesh &mesh, const Bonds &bonds, Key first_ce
 Key assign_all_copies(const Mesh &mesh, const Bonds &bonds, int revision,
                       Ragged<Incidence> &stars) {
   const Communicator &comm = mesh.comm();
-  std::vector<char> is_shared(mesh.nodes.size(), 1);
-  std::fill_n(is_shared.begin(), mesh.halo.owned(), 0);
-  mesh.halo.maximise(is_shared.data());
+  const std::vector<char> is_shared = mesh.halo.shared();
   Key crowded = -1;
   PerRank<Incidence> mail(comm.size());
   for (int node = 0; node < isize(stars); ++node)

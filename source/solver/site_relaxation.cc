@@ -219,9 +219,7 @@ SiteRelaxation::SiteRelaxation(const CellOperator &cells, const Interfaces &inte
   const Links &links = interfaces.links();
   const Halo &halo = links.halo();
   const int owned = halo.owned();
-  std::vector<char> is_shared(halo.size(), 1);
-  std::fill_n(is_shared.begin(), owned, 0);
-  halo.maximise(is_shared.data());
+  const std::vector<char> is_shared = halo.shared();
   DisjointSets joined(halo.size());
   for (int link = 0; link < links.size(); ++link)
     for (const int node : links.nodes(link))

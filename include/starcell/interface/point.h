@@ -23,6 +23,8 @@ struct InterfacePoint {
   bool is_on_edge = false, is_on_curve = false;
   /// For a mortar point: the width of the largest face, of either side, that takes part in it.
   float face_size = 0;
+
+  double opening(const Vec3 &separation) const { return gap + dot(separation, normal); }
 };
 
 /// What a point remembers of the last converged increment.

@@ -46,6 +46,13 @@ public:
     collect(values, width, [](T &target, const T &value) { target = std::max(target, value); });
     update(values, width);
   }
+  /// Collective. For each node, whether more than one rank has it.
+  std::vector<char> shared() const {
+    std::vector<char> is_shared(size(), 1);
+    std::fill_n(is_shared.begin(), owned_, 0);
+    maximise(is_shared.data());
+    return is_shared;
+  }
 
 private:
   /// The nodes that are exchanged with each neighbour.
