@@ -1,5 +1,6 @@
 #include "cell_stresses.h"
 
+#include <starcell/element/bending_brick.h>
 #include <starcell/element/cell_field.h>
 
 namespace starcell {
@@ -8,14 +9,28 @@ namespace {
 /// Tables are kept while the matrices have no more entries than this. They take twice as many.
 constexpr std::size_t most_entries = 8'000'000;
 
+/// A cell's stress at its nodes, from their displacements.
+using StressRule = std::function<std::vector<Voigt>(const Vector &)>;
+
+StressRule stress_rule(const CellMatrices &matrices, int cell) {
+  const Polyhedron &shape = matrices.mesh().shape(cell);
+  const auto of = [](auto field) -> StressRule {
+    return [field = std::move(field)](const Vector &u) { return field.nodal_stress(u); };
+  };
+  return matrices.mesh().is_bending_brick(cell)
+             ? of(BendingBrick(shape, matrices.elasticity(cell)))
+             : of(CellField(shape, matrices.elasticity(cell),
+                            matrices.values<double>() + matrices.stiffness_at(cell)));
+}
+
 /// Row j has the nodal stresses for a unit value of unknown j.
-Dense stress_table(const CellField &field, int unknowns) {
+Dense stress_table(const StressRule &rule, int unknowns) {
   Dense result(unknowns, 2 * unknowns);
   for (int j = 0; j < unknowns; ++j) {
     Vector u(unknowns);
     u[j] = 1;
     double *row = &result(j, 0);
-    for (const Voigt &stress : field.nodal_stress(u))
+    for (const Voigt &stress : rule(u))
       row = std::copy(stress.begin(), stress.end(), row);
   }
   return result;
@@ -48,18 +63,16 @@ void CellStresses::for_each(const Vector &u,
   for (int kind = 0; kind < matrices_.kinds(); ++kind) {
     const int first = of_kind[kind][0], n = 3 * isize(mesh.cell_nodes[first]);
     Dense passing, &table = tables_.empty() ? passing : tables_[kind];
-    std::optional<CellField> field;
+    StressRule rule;
     if (table.empty()) {
-      field.emplace(mesh.shape(first), matrices_.elasticity(first),
-                    matrices_.values<double>() + matrices_.stiffness_at(first));
+      rule = stress_rule(matrices_, first);
       // A table costs as much as n cells, and setting up the field about as much as 8.
       if (Key{passes_} * (isize(of_kind[kind]) + 8) > n + 8)
-        table = stress_table(*field, n);
+        table = stress_table(rule, n);
     }
     for (const int c : of_kind[kind]) {
       const Vector own = mesh.cell_values(c, u);
-      std::vector<Voigt> stress =
-          table.empty() && field ? field->nodal_stress(own) : look_up(table, own);
+      std::vector<Voigt> stress = table.empty() ? rule(own) : look_up(table, own);
       for (Voigt &value : stress)
         value *= matrices_.modulus(c) / mesh.cells[c].scale;
       visit(c, stress);

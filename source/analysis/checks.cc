@@ -62,7 +62,7 @@ Check check_energy(const Structure &structure, const State &state) {
   if (check.passed())
     return check;
   // A rigid motion leaves only round-off of the energies.
-  const double gross = dot(structure.comm(), state.u, lone_forces(structure, state.u));
+  const double gross = lone_energy(structure, state.u);
   check.value = std::abs(lost) / std::max(balance.peak_energy, least_resolved_energy * gross);
   check.message = cat(
       "the energies do not balance: ", percent(check.value), lost > 0 ? " is lost" : " is created",
@@ -147,6 +147,10 @@ Check check_pressure_area(const Structure &structure, int interface,
 }
 
 } // namespace
+
+double lone_energy(const Structure &structure, const Vector &u) {
+  return dot(structure.comm(), u, lone_forces(structure, u));
+}
 
 Imbalance measure_imbalance(const Mesh &mesh, const Vector &residual, const Vector &external,
                             double least_force) {

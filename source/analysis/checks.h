@@ -19,6 +19,10 @@ struct Imbalance {
 Imbalance measure_imbalance(const Mesh &mesh, const Vector &residual, const Vector &external,
                             double least_force);
 
+/// Twice the energy that the unknowns' motions would store if each moved alone. The round-off of an
+/// energy is proportional to it.
+double lone_energy(const Structure &structure, const Vector &u);
+
 /// For the end of the step that `state` has come to.
 std::vector<Check> run_checks(const Structure &structure, const State &state,
                               const Imbalance &imbalance);

@@ -22,11 +22,11 @@ void make_points(const Mesh &mesh, NodalStress &field) {
     }
 }
 
-NodalStress nodal_stress(const Structure &structure, const Vector &u) {
+/// Gives each point the mean of its cells' own stresses, and fills the rows that `own` has. Returns
+/// the mean of the cells' stiffness factors.
+std::vector<double> average_stress(const Structure &structure, const Vector &u, NodalStress &field,
+                                   OwnStress &own) {
   const Mesh &mesh = structure.mesh;
-  NodalStress field;
-  make_points(mesh, field);
-  field.stress.resize(field.nodes.size());
   // For each point: the sum of the weights, and that of the weighted stiffness factors.
   std::vector<Tuple<double, 2>> weights(field.nodes.size());
   const std::vector<double> volumes = mesh.cell_volumes();
@@ -39,16 +39,55 @@ NodalStress nodal_stress(const Structure &structure, const Vector &u) {
       field.stress[point] += weight * stress[a];
       weights[point] += {weight, weight * mesh.cells[c].stiffness};
     }
+    for (int a = 0; !own.empty() && a < isize(own[c]); ++a)
+      std::copy(stress[a].begin(), stress[a].end(), own[c][a].begin());
   });
-
   add_across_ranks(mesh, field, field.stress);
   add_across_ranks(mesh, field, weights);
-  const std::vector<Elasticity> flexibility = compliances(structure.model);
+  std::vector<double> factors(weights.size());
   for (int p = 0; p < isize(field.nodes); ++p) {
-    const Voigt &stress = field.stress[p] *= 1 / weights[p][0];
-    field.energy_density.push_back(static_cast<float>(
-        dot(stress, flexibility[field.materials[p]] * stress) / 2 * weights[p][0] / weights[p][1]));
+    field.stress[p] *= 1 / weights[p][0];
+    factors[p] = weights[p][1] / weights[p][0];
   }
+  return factors;
+}
+
+OwnStress room_for_own_stress(const Structure &structure) {
+  OwnStress own;
+  for (int c = 0; c < isize(structure.mesh.cells); ++c)
+    own.starts.push_back(own.starts.back() + (judged_share(structure, c) > 0
+                                                  ? isize(structure.mesh.cell_nodes[c])
+                                                  : 0));
+  own.values.resize(own.starts.back());
+  return own;
+}
+
+NodalStress nodal_stress(const Structure &structure, const Vector &u,
+                         const SurfaceConditions *conditions, OwnStress &own) {
+  const Mesh &mesh = structure.mesh;
+  NodalStress field;
+  make_points(mesh, field);
+  field.stress.resize(field.nodes.size());
+  int by_patches = 0;
+  for (int c = 0; c < isize(mesh.cells); ++c)
+    by_patches += is_recovered_by_patches(mesh, structure.model, c) ? 1 : 0;
+  const std::vector<double> factors =
+      mesh.comm().any(by_patches < isize(mesh.cells) || !own.empty())
+          ? average_stress(structure, u, field, own)
+          : std::vector<double>(field.nodes.size(), 1);
+  if (mesh.comm().any(by_patches > 0))
+    recover_by_patches(mesh, structure.model, u, field);
+  // The steps of an image are no true surface.
+  if (conditions != nullptr && mesh.voxel == 0)
+    OuterFaces(mesh, field, *conditions, [](int) {
+      return true;
+    }).impose_tractions(structure.model, field.stress);
+
+  const std::vector<Elasticity> flexibility = compliances(structure.model);
+  for (int p = 0; p < isize(field.nodes); ++p)
+    field.energy_density.push_back(
+        static_cast<float>(dot(field.stress[p], flexibility[field.materials[p]] * field.stress[p]) /
+                           (2 * factors[p])));
   return field;
 }
 
@@ -91,10 +130,16 @@ std::vector<Elasticity> compliances(const Model &model) {
   return result;
 }
 
-Frame make_frame(const Structure &structure, const Vector &u, Frame::Kind kind, double time) {
+Frame make_frame(const Structure &structure, const Vector &u, Frame::Kind kind, double time,
+                 const SurfaceConditions *conditions, bool with_errors) {
   const Log::Phase phase(structure.log, "stress");
   Frame frame{structure.mesh, kind, time, structure.mesh.with_ghosts(u)};
-  frame.stress = nodal_stress(structure, frame.displacement);
+  OwnStress own = with_errors ? room_for_own_stress(structure) : OwnStress();
+  frame.stress = nodal_stress(structure, frame.displacement, conditions, own);
+  if (with_errors) {
+    const Log::Phase inner(structure.log, "estimate");
+    frame.error = estimate_errors(structure, frame.stress, own, *conditions);
+  }
   if (kind != Frame::Kind::mode)
     frame.interfaces = interface_fields(structure);
   return frame;

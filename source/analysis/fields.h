@@ -1,5 +1,6 @@
 #pragma once
 
+#include "outer_faces.h"
 #include "structure.h"
 
 #include <starcell/solver/constraints.h>
@@ -26,7 +27,31 @@ void add_across_ranks(const Mesh &mesh, const NodalStress &field, std::vector<Su
 
 std::vector<Elasticity> compliances(const Model &model);
 
-Frame make_frame(const Structure &structure, const Vector &u, Frame::Kind kind, double time);
+/// Each cell's own stress at its nodes, for the cells whose error is estimated.
+using OwnStress = Ragged<std::array<float, 6>>;
+
+/// `conditions` may be null, and the stress then does not get the tractions on the surface. With
+/// `with_errors`, they must be given.
+Frame make_frame(const Structure &structure, const Vector &u, Frame::Kind kind, double time,
+                 const SurfaceConditions *conditions = nullptr, bool with_errors = false);
+
+/// Whether a cell's stress comes from the displacements around it. Otherwise it is the mean of the
+/// cells' own, which serves linear bricks and voxels as well and costs less. Not collective.
+bool is_recovered_by_patches(const Mesh &mesh, const Model &model, int cell);
+/// Replaces the stress at the points of those cells. `u` includes the ghosts.
+void recover_by_patches(const Mesh &mesh, const Model &model, const Vector &u, NodalStress &field);
+
+/// The share of a cell's squared error that counts. For an image it is what the cell adds to that
+/// of its voxels. Not collective.
+double judged_share(const Structure &structure, int cell);
+/// The error of each cell in the energy norm.
+std::vector<double> estimate_errors(const Structure &structure, const NodalStress &field,
+                                    const OwnStress &own, const SurfaceConditions &conditions);
+/// That of all cells, relative to the solution.
+double relative_error(const Structure &structure, const State &state,
+                      const std::vector<double> &errors);
+
+Peak find_peak(const Frame &frame, const SurfaceConditions &conditions);
 /// Fills in the extremes of displacement and stress, and warns if the strains are not small.
 void summarise(const Frame &frame, StepResult &result, Log &log);
 

@@ -16,6 +16,14 @@ NodalLoad::NodalLoad(const CellMatrices &matrices, const Model &model, const Loa
     members_ = select_nodes(mesh, model, load.selection, owner);
   else
     faces_ = select_faces(mesh, model, load.selection, owner);
+  // The force on each node must not grow with the order.
+  if (load.kind == Load::Kind::nodal_force) {
+    remove_where(members_, [&](int node) { return mesh.is_added(node); });
+    if (!mesh.comm().any(!members_.empty()))
+      throw InputError(load.selection.place, owner,
+                       " matches only nodes in the middle of edges. "
+                       "A Nodal force acts on corners; widen Where, or give a Force.");
+  }
   for (const FaceRef face : faces_)
     area_ += mesh.facet(face).area();
   area_ = mesh.comm().sum(area_);

@@ -37,9 +37,11 @@ double next_increment(const Step &step, double increment, const Stepper::Trial &
 
 } // namespace
 
-Frame current_frame(const Structure &structure, const State &state, Frame::Kind kind) {
+Frame current_frame(const Structure &structure, const State &state,
+                    const SurfaceConditions &conditions, bool with_errors) {
   Frame frame =
-      make_frame(structure, state.u, kind, state.progress.step_start + state.progress.step_time);
+      make_frame(structure, state.u, Frame::Kind::increment,
+                 state.progress.step_start + state.progress.step_time, &conditions, with_errors);
   if (structure.model.steps[state.progress.step].type == Step::Type::transient)
     frame.velocity = structure.mesh.with_ghosts(state.v);
   return frame;
@@ -57,7 +59,7 @@ std::optional<std::string> march(Stepper &stepper, Structure &structure, State &
     if (!std::exchange(reported, true)) {
       observer.record(step, stepper.record());
       if (is_shown(step, structure.model.output, progress))
-        observer.show(step, current_frame(structure, state));
+        observer.show(step, current_frame(structure, state, stepper.surface_conditions()));
       if (!step.perturbation)
         observer.pause([&] { return take_snapshot(structure, state); });
     }

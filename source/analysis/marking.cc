@@ -24,6 +24,15 @@ double threshold_for(const Communicator &comm, const std::vector<double> &indica
 
 } // namespace
 
+std::vector<int> worst_cells(const Communicator &comm, const std::vector<double> &errors,
+                             double share) {
+  const double threshold = threshold_for(comm, errors, share, true);
+  std::vector<int> marks(errors.size());
+  for (std::size_t c = 0; c < marks.size(); ++c)
+    marks[c] = errors[c] > threshold ? 1 : 0;
+  return marks;
+}
+
 std::vector<int> mark_cells(const Adaptivity &adaptivity, const Frame &frame) {
   const Mesh &mesh = frame.mesh;
   std::vector<double> damage(mesh.cells.size(), -1), indicators = mesh.cell_volumes();

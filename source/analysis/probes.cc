@@ -1,6 +1,7 @@
 #include "probes.h"
 
 #include <starcell/base/text.h>
+#include <starcell/element/bending_brick.h>
 #include <starcell/element/cell_field.h>
 #include <starcell/mesh/selection.h>
 
@@ -54,14 +55,57 @@ void Probes::find_set(int probe) {
   const Probe &given = model_.probes[probe];
   std::vector<int> nodes = select_nodes(mesh, model_, {{given.name}, std::nullopt, given.place},
                                         "probe " + quote(given.name));
+  remove_where(nodes, [&](int node) { return mesh.is_added(node); });
   const Key members = mesh.comm().count(
       std::lower_bound(nodes.begin(), nodes.end(), mesh.halo.owned()) - nodes.begin());
   sets_.push_back({probe, std::move(nodes), 1 / static_cast<double>(members)});
 }
 
-// Where materials meet, each counts by its cells at the node.
-void Probes::add_set_stresses(const Frame &frame, Named<ProbeResult> &results) const {
+CellPoint Probes::place_of(const Sample &sample) const {
   const Mesh &mesh = matrices_.mesh();
+  const int c = sample.cell;
+  CellPoint at = locate(mesh.shape(c), (sample.point - mesh.centre(c)) / mesh.cells[c].scale);
+  at.xi = at.xi > 1 - 1e-12 ? 1 : at.xi;
+  return at;
+}
+
+Dense Probes::sampler(int cell, const CellPoint &at) const {
+  const Polyhedron &shape = matrices_.mesh().shape(cell);
+  if (matrices_.mesh().is_bending_brick(cell))
+    return BendingBrick(shape, matrices_.elasticity(cell))
+        .sampler(at.xi * shape.facet(at.face).position(at.at));
+  return CellField(shape, matrices_.elasticity(cell),
+                   matrices_.values<double>() + matrices_.stiffness_at(cell))
+      .sampler(at);
+}
+
+// On a face the recovered stress takes the place of the cell's own. That correction fades towards
+// the centre, where the cell's own is at its best.
+void Probes::correct_point_stresses(const Frame &frame, Named<ProbeResult> &results) const {
+  const Mesh &mesh = matrices_.mesh();
+  Vector sums(6 * results.size());
+  for (const Sample &sample : samples_) {
+    const int c = sample.cell;
+    CellPoint at = place_of(sample);
+    const double share = square(std::min(std::exchange(at.xi, 1), 1.0));
+    Voigt change =
+        -matrices_.modulus(c) / mesh.cells[c].scale *
+        CellField::sample(sampler(c, at), mesh.cell_values(c, frame.displacement)).stress;
+    for (int a = 0; a < isize(mesh.shape(c).faces[at.face]); ++a)
+      change += at.at.value[a] * frame.stress.stress[frame.stress.point_of(mesh, {c, at.face}, a)];
+    for (int k = 0; k < 6; ++k)
+      sums[6 * sample.probe + k] += sample.weight * share * change[k];
+  }
+  mesh.comm().reduce(sums, Communicator::Operation::sum);
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    results[i / 6].second.stress[i % 6] += sums[i];
+}
+
+// Where materials meet, each counts by its cells at the node.
+void Probes::add_recovered_stresses(const Frame &frame, Named<ProbeResult> &results) const {
+  const Mesh &mesh = matrices_.mesh();
+  if (mesh.voxel == 0)
+    correct_point_stresses(frame, results);
   if (sets_.empty())
     return;
   std::vector<Voigt> sums(mesh.nodes.size());
@@ -94,13 +138,8 @@ Named<ProbeResult> Probes::read(const Vector &u, const Vector *v, const Vector *
           add_nodal(&sums[width * set.probe], f, set.weight * nodal(local.data(), node));
     for (Sample &sample : samples_) {
       const int c = sample.cell;
-      if (sample.sampler.empty()) {
-        CellPoint at = locate(mesh.shape(c), (sample.point - mesh.centre(c)) / mesh.cells[c].scale);
-        at.xi = at.xi > 1 - 1e-12 ? 1 : at.xi;
-        sample.sampler = CellField(mesh.shape(c), matrices_.elasticity(c),
-                                   matrices_.values<double>() + matrices_.stiffness_at(c))
-                             .sampler(at);
-      }
+      if (sample.sampler.empty())
+        sample.sampler = sampler(c, place_of(sample));
       const CellField::Sample value = CellField::sample(sample.sampler, mesh.cell_values(c, local));
       double *sum = &sums[width * sample.probe];
       add_nodal(sum, f, sample.weight * value.displacement);

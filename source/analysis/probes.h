@@ -2,6 +2,7 @@
 
 #include <starcell/analysis/results.h>
 #include <starcell/base/dense.h>
+#include <starcell/element/cell_field.h>
 #include <starcell/solver/cell_matrices.h>
 
 namespace starcell {
@@ -14,8 +15,9 @@ public:
 
   /// Velocities and accelerations may be null. A node set gets no stress here.
   Named<ProbeResult> read(const Vector &u, const Vector *v, const Vector *a);
-  /// Gives each node set the mean of the frame's stress at its nodes.
-  void add_set_stresses(const Frame &frame, Named<ProbeResult> &results) const;
+  /// Gives each node set the mean of the frame's stress at its nodes, and corrects the points' by
+  /// it.
+  void add_recovered_stresses(const Frame &frame, Named<ProbeResult> &results) const;
 
 private:
   /// A cell that holds the probe. On a face or an edge several cells do.
@@ -33,6 +35,9 @@ private:
   };
   void find_point(int probe, const Vec3 &point, Log &log);
   void find_set(int probe);
+  CellPoint place_of(const Sample &sample) const;
+  Dense sampler(int cell, const CellPoint &at) const;
+  void correct_point_stresses(const Frame &frame, Named<ProbeResult> &results) const;
 
   const CellMatrices &matrices_;
   const Model &model_;

@@ -1,6 +1,7 @@
 #include <starcell/analysis/simulation.h>
 
 #include "fields.h"
+#include "refinement.h"
 #include "steps.h"
 
 #include <starcell/base/text.h>
@@ -54,27 +55,65 @@ private:
     StepResult result;
     std::optional<std::string> failure = march(*stepper_, *structure_, state_, observer_);
     const bool is_reported = failure && state_.progress.step_time < step.duration;
-    if (const auto &adaptivity = context_.model.adaptivity; adaptivity && !failure)
-      failure = adapt(*adaptivity, step, result.cycles);
+    Refinement refinement(context_.model, step, context_.log);
+    for (bool is_done = false; !is_done;) {
+      std::optional<std::vector<int>> marks;
+      {
+        Frame frame = conclude(step, result);
+        if (!failure)
+          marks = refinement.next_marks(*structure_, frame, result);
+        if (!failure && context_.model.adaptivity)
+          show_cycle(step, frame, isize(result.cycles));
+        is_done = !marks;
+        if (is_done)
+          finish(step, frame, !is_reported, result);
+      }
+      if (marks)
+        failure = solve_again(step, *marks);
+    }
+    if (failure)
+      throw ConvergenceError(*failure + " The increments up to there are kept.");
+  }
+
+  /// The results of the solve that has just ended. The stepper goes first, to free its memory.
+  Frame conclude(const Step &step, StepResult &result) {
     result.method = method_name(stepper_->method());
     result.last = stepper_->record();
     result.increments = state_.progress.increment;
     result.newton_iterations = state_.progress.newton_iterations;
     result.linear_iterations = state_.progress.linear_iterations;
-    const Imbalance imbalance = stepper_->imbalance();
+    imbalance_ = stepper_->imbalance();
+    const SurfaceConditions conditions = stepper_->surface_conditions();
     stepper_.reset();
-    result.checks = run_checks(*structure_, state_, imbalance);
-    Frame frame = current_frame(*structure_, state_);
+    const bool is_static = step.type == Step::Type::static_;
+    Frame frame = current_frame(*structure_, state_, conditions, is_static);
+    const Log::Phase phase(context_.log, "estimate");
+    if (is_static)
+      result.estimated_error = relative_error(*structure_, state_, frame.error);
+    result.peak = find_peak(frame, conditions);
+    structure_->probes.add_recovered_stresses(frame, result.last.probes);
+    return frame;
+  }
+
+  void show_cycle(const Step &step, Frame &frame, int number) {
+    const double time = std::exchange(frame.time, number);
+    frame.kind = Frame::Kind::cycle;
+    observer_.show(step, frame);
+    frame.kind = Frame::Kind::increment;
+    frame.time = time;
+  }
+
+  void finish(const Step &step, Frame &frame, bool needs_record, StepResult &result) {
+    result.checks = run_checks(*structure_, state_, imbalance_);
     frame.ends_step = true;
     summarise(frame, result, context_.log);
-    structure_->probes.add_set_stresses(frame, result.last.probes);
-    if (!is_reported)
+    if (needs_record)
       observer_.record(step, result.last);
     observer_.show(step, frame);
     report(step, result);
+    if (!context_.model.adaptivity)
+      warn_if_coarse(*structure_, step, frame, result.estimated_error);
     observer_.finish(step, result);
-    if (failure)
-      throw ConvergenceError(*failure + " The increments up to there are kept.");
   }
 
   void report(const Step &step, const StepResult &result) const {
@@ -84,6 +123,18 @@ private:
     for (int i = 0; i < std::min(isize(result.last.reactions), 12); ++i)
       log.say("  reaction at ", result.last.reactions[i].first, ": ",
               result.last.reactions[i].second);
+    const Peak &peak = result.peak;
+    log.say("  peak von Mises stress: ", peak.von_mises, " at ", peak.position, " in ",
+            context_.model.materials[peak.material].name);
+    if (peak.singularity != Singularity::none)
+      log.say("  it sits at ", peak.singularity == Singularity::support_edge ? "the " : "a ",
+              singularity_name(peak.singularity),
+              ", where the stress grows without bound as the cells are refined");
+    if (step.type == Step::Type::static_)
+      log.say("  estimated error: ", std::round(1000 * result.estimated_error) / 10,
+              " % in the energy norm",
+              mesh_->voxel > 0 && !context_.model.adaptivity ? ", against one cell for each voxel"
+                                                             : "");
     structure_->interfaces.check_small_sliding(least_force_share * state_.progress.peak_force, log);
     if (const Energies &energies = result.last.energies;
         energies.released > 1e-3 * state_.progress.balance.peak_energy)
@@ -95,55 +146,23 @@ private:
         log.warn("in step ", quote(step.name), ' ', check.message);
   }
 
-  std::optional<std::string> adapt(const Adaptivity &adaptivity, const Step &step,
-                                   std::vector<Cycle> &cycles) {
-    for (int counted = 0;;) {
-      Frame frame = current_frame(*structure_, state_, Frame::Kind::cycle);
-      frame.time = isize(cycles) + 1;
-      frame.error = estimate_errors(*structure_, frame);
-      const double squares = dot(context_.comm, frame.error, frame.error),
-                   energy = state_.progress.energies.strain;
-      cycles.push_back({context_.comm.count(isize(mesh_->cells)), 3 * mesh_->halo.total(), energy,
-                        squares > 0 ? std::sqrt(squares / (squares + 2 * energy)) : 0,
-                        state_.progress.linear_iterations - counted});
-      counted = state_.progress.linear_iterations;
-      const Cycle &cycle = cycles.back();
-      context_.log.say("  cycle ", cycles.size(), ": ", cycle.unknowns,
-                       " unknowns, estimated error ", std::round(1e4 * cycle.estimated_error) / 100,
-                       " %");
-      observer_.show(step, frame);
-      const bool has_goal = adaptivity.criterion->measures_error();
-      if (has_goal && cycle.estimated_error <= adaptivity.tolerance)
-        return std::nullopt;
-      if (isize(cycles) >= adaptivity.cycles || !refine(adaptivity, frame)) {
-        if (has_goal)
-          context_.log.warn("in step ", quote(step.name), " the estimated error is ",
-                            cycle.estimated_error,
-                            ", above the tolerance. Raise Cycles or Most unknowns.");
-        return std::nullopt;
-      }
-      Stepper::Trial trial = stepper_->attempt(step.duration);
-      if (!trial.newton.converged) {
-        stepper_->abandon();
-        return cat("step ", quote(step.name), " finds no equilibrium on the mesh of cycle ",
-                   cycles.size() + 1, "; the residual is largest at ", trial.newton.worst_position,
-                   ". Raise Solver/Most Newton iterations.");
-      }
-      stepper_->accept(std::move(trial));
+  /// Returns why the step finds no equilibrium on the next mesh, or nothing.
+  std::optional<std::string> solve_again(const Step &step, const std::vector<int> &marks) {
+    refine(marks);
+    Stepper::Trial trial = stepper_->attempt(step.duration);
+    if (!trial.newton.converged) {
+      stepper_->abandon();
+      return cat("step ", quote(step.name),
+                 " finds no equilibrium on the refined mesh; the residual "
+                 "is largest at ",
+                 trial.newton.worst_position, ". Raise Solver/Most Newton iterations.");
     }
+    stepper_->accept(std::move(trial));
+    return std::nullopt;
   }
 
-  /// Returns false if nothing is marked, or the mesh would grow too large.
-  bool refine(const Adaptivity &adaptivity, const Frame &frame) {
+  void refine(const std::vector<int> &marks) {
     const Log::Phase phase(context_.log, "mesh");
-    const std::vector<int> marks = mark_cells(adaptivity, frame);
-    const auto refined =
-        static_cast<double>(context_.comm.count(std::count(marks.begin(), marks.end(), 1)));
-    const double growth = 1 + 7 * refined / static_cast<double>(context_.comm.count(isize(marks)));
-    if (refined == 0 ||
-        3 * growth * static_cast<double>(mesh_->halo.total()) > adaptivity.most_unknowns)
-      return false;
-    stepper_.reset();
     std::vector<Key> former;
     auto mesh = std::make_unique<Mesh>(mesher_.adapt(context_, *mesh_, marks, former));
     auto structure = std::make_unique<Structure>(*mesh, context_.model, context_.log);
@@ -152,7 +171,6 @@ private:
     mesh_ = std::move(mesh);
     observer_.begin(*mesh_);
     stepper_ = std::make_unique<Stepper>(*structure_, state_);
-    return true;
   }
 
   const MeshContext &context_;
@@ -162,6 +180,8 @@ private:
   std::unique_ptr<Structure> structure_;
   State state_;
   std::unique_ptr<Stepper> stepper_;
+  /// That of the last solve.
+  Imbalance imbalance_;
 };
 
 } // namespace

@@ -1,5 +1,6 @@
 #include "step_conditions.h"
 
+#include <starcell/mesh/middle_nodes.h>
 #include <starcell/mesh/node_factors.h>
 #include <starcell/mesh/pieces.h>
 #include <starcell/mesh/reference_nodes.h>
@@ -18,34 +19,42 @@ std::vector<NodalLoad> resolve(const Structure &structure, const std::vector<Loa
   return resolved;
 }
 
-/// The forces that fade over a static step. A load that goes on as a function of time takes over at
-/// once.
-Vector fading_forces(const Structure &structure, int step) {
+} // namespace
+
+// A load that goes on as a function of time takes over at once.
+StepConditions::Fading StepConditions::fading_loads(const Structure &structure, int step) {
   const std::vector<Step> &steps = structure.model.steps;
+  if (steps[step].type != Step::Type::static_ || steps[step].perturbation)
+    return {};
   if (const auto &given = steps[step].ramps_from)
-    return total_force(structure.mesh,
-                       resolve(structure, *given, [](const Load &) { return true; }), 0);
+    return {resolve(structure, *given, [](const Load &) { return true; })};
   const auto fades = [&](const Load &load) {
     return std::none_of(steps[step].loads.begin(), steps[step].loads.end(),
                         [&](const Load &now) { return now.is_timed() && now.name == load.name; });
   };
   while (step-- > 0)
     if (const Step &before = steps[step]; before.type != Step::Type::modal && !before.perturbation)
-      return total_force(structure.mesh, resolve(structure, before.loads, fades), before.duration);
+      return {resolve(structure, before.loads, fades), before.duration};
   return {};
 }
 
-} // namespace
+Vector StepConditions::forces_of(const std::vector<NodalLoad> &loads, double time) const {
+  Vector forces = total_force(structure_.mesh, loads, time);
+  if (const auto &marks = is_constrained_)
+    add_scaled(forces, 1, spread_nodal_forces(structure_.mesh, loads, time, *marks));
+  return forces;
+}
 
 StepConditions::StepConditions(const Structure &structure, int step)
     : structure_(structure), step_(structure.model.steps[step]),
       holder_(assign_supports(structure.mesh, structure.model, step_)),
       is_free_(structure.comm().any(!loose_pieces(structure.mesh, holder_).empty())),
+      is_constrained_(constrained_unknowns(structure.mesh, structure.model, holder_)),
       timed_(resolve(structure, step_.loads, std::mem_fn(&Load::is_timed))),
-      constant_(total_force(structure.mesh,
-                            resolve(structure, step_.loads, std::not_fn(&Load::is_timed)), 0)) {
-  if (step_.type == Step::Type::static_ && !step_.perturbation)
-    fading_ = fading_forces(structure, step);
+      constant_loads_(resolve(structure, step_.loads, std::not_fn(&Load::is_timed))),
+      fading_loads_(fading_loads(structure, step)), constant_(forces_of(constant_loads_, 0)) {
+  if (!fading_loads_.loads.empty())
+    fading_ = forces_of(fading_loads_.loads, fading_loads_.time);
 
   std::vector<char> held(constant_.size());
   for (std::size_t i = 0; i < held.size(); ++i)
@@ -70,12 +79,12 @@ StepConditions::StepConditions(const Structure &structure, int step)
 }
 
 Vector StepConditions::load(const State &state, double time) const {
-  const double share = step_.type == Step::Type::static_ ? time / step_.duration : 1;
+  const double share = ramp(time);
   Vector sum = combination(share, constant_, 1 - share, state.released);
   if (!fading_.empty())
     add_scaled(sum, 1 - share, fading_);
   if (!timed_.empty())
-    add_scaled(sum, 1, total_force(structure_.mesh, timed_, time));
+    add_scaled(sum, 1, forces_of(timed_, time));
   return sum;
 }
 
@@ -92,6 +101,8 @@ void StepConditions::prescribe(const State &state, double time, Vector &u) const
       u[i] = support.depends_on_time(i % 3) ? value : (1 - share) * u[i] + share * value;
     }
   });
+  if (holds_deck_edges(structure_.mesh, step_))
+    interpolate_middles(structure_.mesh, constraints_->held(), u);
 }
 
 Vector StepConditions::support_forces(Vector forces) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "outer_faces.h"
 #include "structure.h"
 
 #include <starcell/analysis/loads.h>
@@ -23,6 +24,7 @@ public:
   Vector load(const State &state, double time) const;
   /// Sets the held entries of `u`.
   void prescribe(const State &state, double time, Vector &u) const;
+  SurfaceConditions on_surface(const State &state) const;
   /// The part of unbalanced forces that the supports take.
   Vector support_forces(Vector forces) const;
   /// The sum, or the mean, of the entries that each support holds. Supports of one name count
@@ -30,6 +32,18 @@ public:
   Named<Vec3> by_support(const Vector &values, bool as_mean) const;
 
 private:
+  /// The share of the way from what the step ramps from to its own loads.
+  double ramp(double time) const {
+    return step_.type == Step::Type::static_ ? time / step_.duration : 1;
+  }
+  Vector forces_of(const std::vector<NodalLoad> &loads, double time) const;
+  /// The loads that fade over a static step, and the time at which they are read.
+  struct Fading {
+    std::vector<NodalLoad> loads;
+    double time = 0;
+  };
+  static Fading fading_loads(const Structure &structure, int step);
+
   const Structure &structure_;
   const Step &step_;
   /// For each owned unknown, the support that holds it, or -1.
@@ -38,8 +52,10 @@ private:
   std::unique_ptr<Constraints> constraints_;
   bool is_free_;
   std::vector<double> least_frictions_;
-  std::vector<NodalLoad> timed_;
-  /// The loads that do not depend on time, and those that fade over a static step.
+  std::optional<std::vector<char>> is_constrained_;
+  std::vector<NodalLoad> timed_, constant_loads_;
+  Fading fading_loads_;
+  /// The forces of the loads that do not depend on time, and of those that fade.
   Vector constant_, fading_;
 };
 

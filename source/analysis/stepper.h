@@ -53,6 +53,7 @@ public:
   void abandon();
 
   Record record() const;
+  SurfaceConditions surface_conditions() const { return conditions_.on_surface(state_); }
   /// That of the last increment.
   const Imbalance &imbalance() const { return imbalance_; }
   SolverSettings::Method method() const { return method_; }

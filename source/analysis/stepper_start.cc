@@ -3,6 +3,7 @@
 #include "stepper.h"
 
 #include <starcell/base/text.h>
+#include <starcell/mesh/middle_nodes.h>
 #include <starcell/mesh/node_factors.h>
 #include <starcell/mesh/selection.h>
 
@@ -52,6 +53,9 @@ void Stepper::start_moving() {
         if (velocity.values[k])
           state_.v[3 * node + k] =
               motion_factor(mesh, velocity, node) * velocity.value(k, mesh.nodes[node], 0);
+  if (is_first && mesh.has_added_middles && !model.initial_velocities.empty() &&
+      !model.initial_velocities[0].node_factors.empty())
+    interpolate_middles(mesh, std::vector<char>(state_.v.size(), 1), state_.v);
   state_.a = structure_.zeros();
   prescribe_rates(0, state_.v, state_.a);
   constraints.distribute(state_.v.data());

@@ -14,13 +14,14 @@ std::optional<std::string> march(Stepper &stepper, Structure &structure, State &
 
 /// The fields of the current state.
 Frame current_frame(const Structure &structure, const State &state,
-                    Frame::Kind kind = Frame::Kind::increment);
+                    const SurfaceConditions &conditions, bool with_errors = false);
 
 StepResult modal_step(Structure &structure, int step, Observer &observer);
 
-/// The error of each cell in the energy norm, from the difference between its own stress and one
-/// that is recovered from the cells around it within each material.
-std::vector<double> estimate_errors(const Structure &structure, const Frame &frame);
+/// 1 for the fewest cells that hold `share` of the sum of the squared errors, and 0 for the rest.
+/// This is Dörfler's marking.
+std::vector<int> worst_cells(const Communicator &comm, const std::vector<double> &errors,
+                             double share);
 /// +1 for the cells to refine, and -1 for those to coarsen.
 std::vector<int> mark_cells(const Adaptivity &adaptivity, const Frame &frame);
 /// Carries the displacements and the interfaces' history to a new mesh. `former` is as from

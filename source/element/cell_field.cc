@@ -5,14 +5,6 @@
 namespace starcell {
 namespace {
 
-/// Takes the first node's displacement from all, so that a large translation costs no digits.
-std::vector<double> without_translation(Span<const double> displacements) {
-  std::vector<double> relative(displacements.size());
-  for (std::size_t i = 0; i < relative.size(); ++i)
-    relative[i] = displacements[i] - displacements[i % 3];
-  return relative;
-}
-
 /// B1 u,xi + B2 u
 Voigt boundary_strain(const BoundaryFrame &frame, const FacePoint &at, Span<const int> face,
                       const double *u, const double *u_xi) {
@@ -27,6 +19,13 @@ Voigt boundary_strain(const BoundaryFrame &frame, const FacePoint &at, Span<cons
 }
 
 } // namespace
+
+std::vector<double> without_translation(Span<const double> displacements) {
+  std::vector<double> relative(displacements.size());
+  for (std::size_t i = 0; i < relative.size(); ++i)
+    relative[i] = displacements[i] - displacements[i % 3];
+  return relative;
+}
 
 CellPoint locate(const Polyhedron &cell, const Vec3 &point) {
   const Vec3 ray = point - cell.centre;

@@ -79,6 +79,25 @@ Polyhedron gather_polyhedron(const std::vector<Vec3> &points, Ragged<int> faces,
   return {pick(points, used), std::move(faces), {}};
 }
 
+std::vector<int> brick_corners(const Polyhedron &cell) {
+  const std::size_t face_size = cell.faces[0].size();
+  if (cell.faces.size() != 6 || cell.faces.values.size() != 6 * face_size ||
+      cell.nodes.size() != (face_size == 4 ? 8 : 20))
+    return {};
+  const Span<const int> first = face_corners(cell.faces[0]);
+  const std::vector<int> bottom(std::make_reverse_iterator(first.end()),
+                                std::make_reverse_iterator(first.begin()));
+  std::vector<int> order = bottom;
+  order.resize(8);
+  for (int f = 1; f < 6; ++f)
+    for (int a = 0; a < 4; ++a) {
+      const int from = index_of(bottom, cell.faces[f][a]), to = cell.faces[f][(a + 1) % 4];
+      if (from >= 0 && !contains(bottom, to))
+        order[4 + from] = to;
+    }
+  return order;
+}
+
 double volume(const Polyhedron &cell) {
   double sum = 0;
   for (int f = 0; f < isize(cell.faces); ++f)

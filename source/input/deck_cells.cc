@@ -94,7 +94,9 @@ void DeckCells::add_solids() {
     if (faces_of_[e][0] < 0) {
       cell_of_[e] = isize(mesh_.cells);
       faces_of_[e] =
-          mesh_.add_standard_cell(element.type.cell, nodes, {element.number, region_of(e)});
+          mesh_.add_standard_cell(element.type.cell, nodes,
+                                  {element.number, region_of(e), std::nullopt,
+                                   element.type.variant == ElementType::Variant::unlocked});
     }
   }
 }

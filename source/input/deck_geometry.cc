@@ -60,11 +60,15 @@ std::optional<ElementType> element_type(const std::string &name) {
   if (!starts_with(name, "c3d") ||
       !contains(split(",r,i,h,rh,ih,m,mh,hs,s", ','), name.substr(end)))
     return std::nullopt;
+  using Variant = ElementType::Variant;
+  const Variant variant = contains(words("c3d8i c3d8r c3d8ih c3d8rh"), name) ? Variant::unlocked
+                          : end < name.size()                                ? Variant::ignored
+                                                                             : Variant::none;
   for (const CellType cell :
        {CellType::tetrahedron, CellType::pyramid, CellType::wedge, CellType::brick})
     for (const int nodes : node_counts(cell))
       if (name.substr(3, end - 3) == cat(nodes))
-        return ElementType{Kind::solid, cell, nodes, end < name.size()};
+        return ElementType{Kind::solid, cell, nodes, variant};
   return std::nullopt;
 }
 
@@ -88,7 +92,7 @@ DeckGeometry::DeckGeometry(const std::vector<Keyword> &keywords, Log &log) : log
           ElementType::Kind::user,
           {},
           Value("nodes", keyword.required("nodes"), keyword.place).integer(4, limits::cell_nodes),
-          false,
+          ElementType::Variant::none,
           static_cast<short>(std::clamp(keyword.number_or("properties", 0), 0.0, 999.0))};
     if (keyword.name == "part" || keyword.name == "instance") {
       if (opener != nullptr)
@@ -178,9 +182,9 @@ void DeckGeometry::read_elements(const Keyword &keyword, int scope) {
   if (type.nodes == 0)
     keyword.fail("the type ", quote(name),
                  " is not a solid that Starcell knows, and has no *User Element before it.");
-  if (type.is_variant)
-    log_.warn(
-        "each element becomes a scaled boundary cell, so variants such as R, I and H are ignored.");
+  if (type.variant == ElementType::Variant::ignored)
+    log_.warn("elements of type ", quote(name),
+              " become scaled boundary cells, so their variant is ignored.");
   std::vector<int> *set = keyword.has("elset")
                               ? &elements_.sets[prefixes_[scope] + keyword.required("elset")]
                               : nullptr;

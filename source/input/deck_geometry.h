@@ -15,7 +15,8 @@ struct ElementType {
   CellType cell = CellType::brick;
   /// Zero for a user element, whose *User Element gives the number.
   int nodes = 0;
-  bool is_variant = false;
+  /// A brick that does not lock in bending gets modes inside it. Other variants are ignored.
+  enum class Variant { none, unlocked, ignored } variant = Variant::none;
   /// How many of a user element's properties are reals.
   short properties = 0;
 

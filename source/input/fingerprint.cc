@@ -42,7 +42,10 @@ std::uint64_t fingerprint(const Section &root, const Model &model,
                           const std::set<std::string> &later, std::uint64_t hash) {
   const std::string parameters = root.write_without_defaults(
       run_settings, [&](const std::string &key) { return later.count(key) > 0; });
-  for (const std::string &line : split(parameters, '\n')) {
+  // The first release had 16 as this default. The mesh's revision tells the two apart.
+  for (const std::string &line :
+       split(replace_all(parameters, "Largest cell voxels = automatic", "Largest cell voxels = 16"),
+             '\n')) {
     // The folders of files are left out, so that a job may move between runs.
     const std::size_t path = line.find("= /");
     const std::string text =

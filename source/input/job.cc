@@ -24,12 +24,25 @@ void load_plugins(Section &root) {
           dlerror(), ". Check the path, and build the library against this version of Starcell."));
 }
 
+void read_order(Section &root, Model &model) {
+  model.order = static_cast<Order>(
+      root.subsection("Mesh")
+          .get(
+              "Order", "automatic",
+              "1 for linear faces, or 2 for quadratic ones with a node in the middle of each edge. "
+              "automatic takes 2 for parts in a job of moderate size, and gives a deck's C3D8I and "
+              "C3D8R bending modes.")
+          .choice({"automatic", "1", "2"}));
+}
+
 void read_parameters(Section &root, Job &job) {
   load_plugins(root);
+  read_order(root, job.model);
   job.source = Registry<MeshSource>::create(root.subsection("Mesh"), "Source", "",
                                             "Where the mesh comes from.");
   read_physics(root, job.model);
   read_run_settings(root, job.model);
+  read_adaptive_goal(root, job.model);
 }
 
 void apply_options(const JobOptions &options, Section &root) {
@@ -70,6 +83,9 @@ Job read_job(const JobOptions &options, Log &log) {
     for (Interface &interface : job.model.interfaces)
       interface.match = options.match_interfaces;
     apply_options(options, root);
+    // An empty subsection would change the fingerprint.
+    if (root.has("Mesh"))
+      read_order(root, job.model);
     read_run_settings(root, job.model);
     job.parameters = "# For the deck " +
                      replace_all(std::filesystem::absolute(options.file).string(), "\n", " ") +

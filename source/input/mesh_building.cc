@@ -1,5 +1,6 @@
 #include "mesh_building.h"
 
+#include <starcell/mesh/middle_nodes.h>
 #include <starcell/mesh/pieces.h>
 #include <starcell/mesh/seams.h>
 
@@ -17,6 +18,8 @@ public:
     Mesh mesh = distribute(read_(context), context.model, context.comm, context.log);
     make_seams(mesh, context.model);
     join_pieces(mesh, context.model);
+    if (choose_order(mesh, context.model, context.log) == 2)
+      add_middle_nodes(mesh);
     return mesh;
   }
 

@@ -262,11 +262,32 @@ Step read_step(Section &section, const Model &model, const Common<Condition> &su
   return step;
 }
 
+void read_goal(Section &section, const std::vector<Probe> &probes, Adaptivity &adaptivity) {
+  const Value goal =
+      section.get("Goal", "energy",
+                  "What Tolerance applies to. energy: the error in the energy norm. peak: the peak "
+                  "von Mises stress. stress or displacement: that at the Probe.");
+  adaptivity.goal =
+      static_cast<Adaptivity::Goal>(goal.choice({"energy", "peak", "stress", "displacement"}));
+  const Value probe = section.get("Probe", "", "The probe of the goals stress and displacement.");
+  const bool needs_probe = adaptivity.goal == Adaptivity::Goal::stress ||
+                           adaptivity.goal == Adaptivity::Goal::displacement;
+  if (needs_probe && (probe.empty() || probes.empty()))
+    goal.fail("it needs a probe. Add a subsection Probe NAME, and here: set Probe = NAME");
+  if (!needs_probe && !probe.empty())
+    probe.fail("it serves the goals stress and displacement. Set Goal to one of them.");
+  std::vector<std::string> names(probes.size());
+  std::transform(probes.begin(), probes.end(), names.begin(), std::mem_fn(&Probe::name));
+  adaptivity.probe = needs_probe ? probe.choice(names) : -1;
+  if (adaptivity.goal != Adaptivity::Goal::energy && !adaptivity.criterion->measures_error())
+    goal.fail("this Criterion has no tolerance. Remove one of the two keys.");
+}
+
 Adaptivity read_adaptivity(Section &section) {
   Adaptivity adaptivity;
   adaptivity.tolerance = section
                              .get("Tolerance", cat(adaptivity.tolerance),
-                                  "The relative error in the energy norm at which to stop.")
+                                  "The relative error of the goal at which to stop.")
                              .number({0, 1});
   adaptivity.cycles =
       section.get("Cycles", cat(adaptivity.cycles), "The most solves in a step.").integer(1, 1000);
@@ -290,6 +311,11 @@ Adaptivity read_adaptivity(Section &section) {
 }
 
 } // namespace
+
+void read_adaptive_goal(Section &root, Model &model) {
+  if (auto &adaptivity = model.adaptivity)
+    read_goal(root.subsection("Adaptivity"), model.probes, *adaptivity);
+}
 
 void read_physics(Section &root, Model &model) {
   model.materials = read_all(root.named("Material"), read_material);

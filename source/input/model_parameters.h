@@ -8,6 +8,8 @@ namespace starcell {
 void read_physics(Section &root, Model &model);
 /// The solver, the output and the probes, which `--set` can give a deck too.
 void read_run_settings(Section &root, Model &model);
+/// Must follow both, since the goal may name a probe.
+void read_adaptive_goal(Section &root, Model &model);
 
 constexpr double mild_alpha = -0.05, damping_alpha = -0.41421;
 

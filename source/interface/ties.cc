@@ -1,4 +1,5 @@
 #include <starcell/interface/ties.h>
+#include <starcell/mesh/middle_nodes.h>
 
 #include "mortar.h"
 
@@ -107,9 +108,11 @@ void eliminate_equations(const Mesh &mesh, const Model &model, const std::vector
                          Elimination &elimination) {
   if (model.equations.empty())
     return;
+  std::vector<Equation> equations = model.equations;
+  append(equations, straight_edge_equations(mesh, model));
   const KeyIndex owned = mesh.owned_keys();
   std::vector<Key> found; // for each term, twice its unknown plus one if it is held
-  for (const Equation &equation : model.equations)
+  for (const Equation &equation : equations)
     for (const Equation::Term &term : equation.terms) {
       const int node = owned.find(term.node);
       found.push_back(node < 0 ? -1
@@ -118,7 +121,7 @@ void eliminate_equations(const Mesh &mesh, const Model &model, const std::vector
     }
   mesh.comm().reduce(found, Communicator::Operation::max);
   const Key *next = found.data();
-  for (const Equation &equation : model.equations) {
+  for (const Equation &equation : equations) {
     const Key first = *next;
     Sum sum;
     for (const Equation::Term &term : equation.terms) {

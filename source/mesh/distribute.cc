@@ -1,5 +1,6 @@
 #include <starcell/mesh/whole_mesh.h>
 
+#include <starcell/element/bending_brick.h>
 #include <starcell/element/shapes.h>
 #include <starcell/mesh/reference_nodes.h>
 
@@ -43,6 +44,8 @@ std::vector<FaceRef> take_cells(const WholeMesh &whole, const std::vector<int> &
     for (int f = 0; f < isize(face_order); ++f)
       placed[whole.first_face[c] + face_order[f]] = {isize(mesh.cells), f};
     const ShapeUse use = catalogue.add(cell);
+    mesh.has_bending_modes.push_back(
+        static_cast<char>(given.must_not_lock && BendingBrick::suits(cell)));
     mesh.cells.push_back({use.shape, static_cast<short>(given.region),
                           static_cast<short>(whole.regions[given.region].material), use.scale, 1,
                           given.number});
@@ -89,6 +92,8 @@ Mesh distribute(WholeMesh whole, const Model &model, const Communicator &comm, L
   std::vector<FaceRef> placed;
   comm.together([&] { placed = take_cells(whole, ranks, comm.rank(), mesh); });
 
+  if (model.order != Order::automatic || model.mesh_revision < accurate_mesh_revision)
+    mesh.has_bending_modes.clear();
   mesh.regions = whole.regions;
   mesh.lineage = std::move(whole.lineage);
   mesh.seams.resize(model.interfaces.size());

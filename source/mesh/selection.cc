@@ -1,3 +1,4 @@
+#include <starcell/mesh/middle_nodes.h>
 #include <starcell/mesh/selection.h>
 
 #include <starcell/base/text.h>
@@ -86,11 +87,19 @@ public:
   }
 
 private:
-  /// The keys are those from before splitting, and stand for all copies.
+  /// The keys are those from before splitting, and stand for all copies. An edge between two
+  /// members belongs to the set too.
   void mark_set(const std::vector<Key> &keys, std::vector<char> &marks) const {
     const KeyIndex members(keys);
+    const auto is_member = [&](int node) {
+      return members.find(mesh_.keys[node] - mesh_.keys[node] % keys_per_node) >= 0;
+    };
     for (int node = 0; node < isize(marks); ++node)
-      if (members.find(mesh_.keys[node] - mesh_.keys[node] % keys_per_node) >= 0)
+      if (is_member(node))
+        marks[node] = 1;
+    for (const auto &[node, ends] :
+         mesh_.has_added_middles ? middles_of(mesh_) : std::vector<Middle>())
+      if (mesh_.is_added(node) && is_member(ends[0]) && is_member(ends[1]))
         marks[node] = 1;
   }
 
@@ -183,6 +192,10 @@ std::vector<int> select_cells(const Mesh &mesh, const Model &model, const Select
   return cells;
 }
 
+bool holds_deck_edges(const Mesh &mesh, const Step &step) {
+  return mesh.has_added_middles && !step.supports.empty() && !step.supports[0].node_factors.empty();
+}
+
 std::vector<int> assign_supports(const Mesh &mesh, const Model &model, const Step &step) {
   std::vector<int> holder(3 * mesh.nodes.size(), -1);
   for (int s = 0; s < isize(step.supports); ++s) {
@@ -193,6 +206,15 @@ std::vector<int> assign_supports(const Mesh &mesh, const Model &model, const Ste
         if (support.values[k] && holder[3 * node + k] < 0)
           holder[3 * node + k] = s;
   }
+  if (!holds_deck_edges(mesh, step))
+    return holder;
+  // The ends of an edge may be in different sets. A node in both belongs to the first.
+  for (const auto &[node, ends] : middles_of(mesh))
+    for (int k = 0; k < 3 && mesh.is_added(node); ++k)
+      if (const auto [first, last] = std::minmax(holder[3 * ends[0] + k], holder[3 * ends[1] + k]);
+          first >= 0)
+        holder[3 * node + k] = last;
+  mesh.halo.maximise(holder.data(), 3);
   return holder;
 }
 

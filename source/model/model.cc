@@ -21,6 +21,11 @@ bool Model::has_transient_step() const {
                      [](const Step &step) { return step.type == Step::Type::transient; });
 }
 
+bool Model::is_one_solve() const {
+  return steps.size() == 1 && steps[0].type == Step::Type::static_ && !is_nonlinear() &&
+         steps[0].first_increment >= steps[0].duration;
+}
+
 bool Model::needs_mass() const {
   return std::any_of(steps.begin(), steps.end(), [](const Step &step) {
     return step.type != Step::Type::static_ ||

@@ -132,7 +132,7 @@ private:
 class ImageSource : public MeshSource {
 public:
   explicit ImageSource(Section &section)
-      : image_(section), settings_(read_voxel_settings(section, 16)) {
+      : image_(section), settings_(read_voxel_settings(section, std::nullopt)) {
     settings_.smallest_cell =
         section
             .get("Smallest cell voxels", "1",

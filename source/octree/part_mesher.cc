@@ -1,10 +1,12 @@
 #include <starcell/octree/part_mesher.h>
 
 #include <starcell/base/limits.h>
+#include <starcell/mesh/middle_nodes.h>
 #include <starcell/mesh/pieces.h>
 #include <starcell/mesh/seams.h>
 
 #include "part_surface.h"
+#include "surface_middles.h"
 #include "trimming.h"
 
 namespace starcell {
@@ -133,7 +135,6 @@ private:
     mesh.origin = Mesh::Origin::trimmed;
     drop_crumbs(mesh, context.log);
     mesh.bounds = context.comm.bounds(bounds_of(mesh.nodes));
-    check_volumes(context, mesh);
     for (const auto &tree : trees_)
       if (const Lattice &lattice = tree->forest->lattice();
           mesh.spacing[0] == 0 || lattice.cell * lattice.step[0] < mesh.spacing[0])
@@ -141,7 +142,20 @@ private:
     make_seams(mesh, context.model);
     add_true_surfaces(mesh);
     join_pieces(mesh, context.model);
+    // An adaptive run keeps the order of its first mesh.
+    order_ = order_ > 0 ? order_ : choose_order(mesh, context.model, context.log);
+    if (order_ == 2)
+      make_quadratic(mesh);
+    check_volumes(context, mesh);
     return mesh;
+  }
+
+  void make_quadratic(Mesh &mesh) const {
+    std::vector<const Solid *> solids(regions_.size());
+    for (const auto &tree : trees_)
+      solids[tree->inner] = tree->solid.get();
+    add_middle_nodes(mesh);
+    move_middles_to_surface(mesh, solids);
   }
 
   void add_true_surfaces(Mesh &mesh) {
@@ -188,6 +202,7 @@ private:
   std::vector<Part> parts_;
   std::vector<Region> regions_;
   std::vector<std::unique_ptr<PartTree>> trees_;
+  int order_ = 0;
 };
 
 } // namespace

@@ -183,6 +183,17 @@ bool VoxelBricks::must_split(const Octant &octant) const {
          });
 }
 
+bool VoxelBricks::touches_boundary(const Octant &octant) const {
+  const int size = octant.size / lattice_.cell;
+  if (size <= 1)
+    return false;
+  const std::size_t start = start_of(octant);
+  const int material = materials_[start];
+  return material != void_region &&
+         any_cell(start - (stride_ + 1) * stride_ - 1, size + 2,
+                  [&](std::size_t i) { return materials_[i] != material; });
+}
+
 Filling VoxelBricks::filling(const Octant &octant) const {
   const std::size_t start = start_of(octant);
   Filling filling{materials_[start]};

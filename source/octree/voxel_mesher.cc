@@ -1,6 +1,7 @@
 #include <starcell/octree/voxel_mesher.h>
 
 #include <starcell/base/text.h>
+#include <starcell/mesh/middle_nodes.h>
 #include <starcell/mesh/pieces.h>
 #include <starcell/mesh/seams.h>
 
@@ -24,9 +25,10 @@ public:
   }
 
   Mesh build(const MeshContext &context) override {
+    grading_ = choose_grading(context);
     grow_forest(context);
     CellCollector collector = collect(context);
-    if (!context.model.adaptivity)
+    if (!context.model.adaptivity && grading_ != Grading::by_solution)
       forest_.reset();
     return finish(context, collector);
   }
@@ -43,6 +45,19 @@ public:
   }
 
 private:
+  /// A job of one solve is refined where its error asks. In any other, the loads or the modes are
+  /// not known beforehand. Its cells then start from single voxels at every boundary, so that none
+  /// is larger than its distance from one.
+  enum class Grading { none, by_solution, by_distance };
+
+  Grading choose_grading(const MeshContext &context) const {
+    const Model &model = context.model;
+    if (!settings_.is_graded || model.adaptivity || model.mesh_revision < accurate_mesh_revision)
+      return Grading::none;
+    return model.is_one_solve() && context.is_solved_here ? Grading::by_solution
+                                                          : Grading::by_distance;
+  }
+
   void choose_lattice(const MeshContext &context, const Voxels &voxels) {
     Box box = voxels.box;
     Int3 cells{};
@@ -83,6 +98,7 @@ private:
         settings_.handover * lattice_.cell,
         [&](const Octant &o) {
           return bricks->must_split(o) ||
+                 (grading_ == Grading::by_distance && bricks->touches_boundary(o)) ||
                  (o.size > largest && bricks->filling(o).region != void_region);
         },
         [&](const Octant &o) { return bricks->filling(o); });
@@ -122,7 +138,7 @@ private:
                        "Thresholds if that is not meant.");
   }
 
-  Mesh finish(const MeshContext &context, CellCollector &collector) const {
+  Mesh finish(const MeshContext &context, CellCollector &collector) {
     Mesh mesh = collector.finish(context);
     check_materials(context, mesh);
     mesh.origin = Mesh::Origin::voxels;
@@ -130,11 +146,16 @@ private:
     for (int k = 0; k < 3; ++k)
       mesh.bounds.high[k] += lattice_.extents[k] * lattice_.step[k];
     mesh.spacing = lattice_.cell * lattice_.step;
+    mesh.voxel = settings_.is_image ? mesh.spacing[0] / settings_.smallest_cell : 0;
+    mesh.is_provisional = grading_ == Grading::by_solution;
     if (settings_.keep_largest)
       keep_largest_piece(mesh, context.log);
     keep_supported_pieces(mesh, context.model, context.log);
     make_seams(mesh, context.model);
     join_pieces(mesh, context.model);
+    order_ = order_ > 0 ? order_ : choose_order(mesh, context.model, context.log);
+    if (order_ == 2)
+      add_middle_nodes(mesh);
     return mesh;
   }
 
@@ -144,16 +165,24 @@ private:
   Lattice lattice_;
   std::unique_ptr<Forest> forest_;
   std::vector<long long> labels_;
+  Grading grading_ = Grading::none;
+  int order_ = 0;
 };
 
 } // namespace
 
-VoxelSettings read_voxel_settings(Section &section, int largest_cell) {
+VoxelSettings read_voxel_settings(Section &section, std::optional<int> largest_cell) {
   VoxelSettings settings;
-  settings.largest_cell = section
-                              .get("Largest cell voxels", cat(largest_cell),
-                                   "The most voxels along a cell. Cells double in size up to this.")
-                              .integer(1, 128);
+  settings.is_image = !largest_cell;
+  const Value largest = section.get(
+      "Largest cell voxels", largest_cell ? cat(*largest_cell) : "automatic",
+      cat("The most voxels along a cell. Cells double in size up to this.",
+          largest_cell ? ""
+                       : " automatic takes 16, and smaller cells wherever the stiffness needs "
+                         "them to be within 2 % of that with one cell for each voxel."));
+  settings.is_graded = settings.is_image && fold(largest.text()) == "automatic";
+  if (!settings.is_graded)
+    settings.largest_cell = largest.integer(1, 128);
   settings.keep_largest = section
                               .get("Keep pieces", "supported",
                                    "supported: drop the pieces that a static step leaves free to "

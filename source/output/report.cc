@@ -129,11 +129,9 @@ Json surface_view(const Frame &frame, double budget) {
   View view(frame, faces, budget);
   for (const FaceRef face : faces)
     view.add(face, mesh.cells[face.cell].region, [&](int a) {
-      const int entry =
-          mesh.cell_nodes.starts[face.cell] + mesh.shape(face.cell).faces[face.face][a];
-      return std::array<double, 2>{equivalent.empty() ? 0
-                                                      : equivalent[frame.stress.cell_points[entry]],
-                                   1.0 * mesh.cells[face.cell].material};
+      return std::array<double, 2>{
+          equivalent.empty() ? 0 : equivalent[frame.stress.point_of(mesh, face, a)],
+          1.0 * mesh.cells[face.cell].material};
     });
   return view.gather({"von Mises stress", "material"}, frame.kind == Frame::Kind::mode);
 }

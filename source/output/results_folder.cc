@@ -243,7 +243,7 @@ void ResultsFolder::show(const Step &step, const Frame &frame) {
 }
 
 void ResultsFolder::finish(const Step &step, const StepResult &result) {
-  writer_->results["steps"].push_back(describe_step(step, result));
+  writer_->results["steps"].push_back(describe_step(writer_->run.model, step, result));
 }
 
 void ResultsFolder::pause(const std::function<Snapshot()> &snapshot) {

@@ -75,6 +75,8 @@ Json describe_mesh(const Mesh &mesh) {
   return {{"cells", comm.count(isize(mesh.cells))},
           {"nodes", mesh.halo.total()},
           {"dofs", 3 * mesh.halo.total()},
+          {"order",
+           comm.any(std::any_of(mesh.shapes.begin(), mesh.shapes.end(), is_quadratic)) ? 2 : 1},
           {"volume", comm.sum(volume)},
           {"interface_faces", comm.count(faces)},
           {"dropped_cells", mesh.dropped_cells},
@@ -128,7 +130,7 @@ Json describe_model(const Model &model) {
   return json;
 }
 
-Json describe_step(const Step &step, const StepResult &result) {
+Json describe_step(const Model &model, const Step &step, const StepResult &result) {
   Json json{{"name", step.name},
             {"type", type_name(step.type)},
             {"solver", result.method},
@@ -144,6 +146,12 @@ Json describe_step(const Step &step, const StepResult &result) {
                {"displacement_max", list(result.displacements.high)},
                {"stress_min", list(result.stress_min)},
                {"stress_max", list(result.stress_max)}});
+  if (step.type == Step::Type::static_)
+    json["estimated_error"] = result.estimated_error;
+  json["peak"] = {{"von_mises", result.peak.von_mises},
+                  {"position", list(result.peak.position)},
+                  {"material", model.materials[result.peak.material].name},
+                  {"singularity", singularity_name(result.peak.singularity)}};
   for (const auto &[name, value] : energy_columns(result.last.energies))
     json[name] = value;
   for (const auto &[name, force] : result.last.reactions)
@@ -162,12 +170,16 @@ Json describe_step(const Step &step, const StepResult &result) {
     if (!check.passed())
       json["checks"][check.name]["message"] = check.message;
   }
-  for (const Cycle &cycle : result.cycles)
+  for (const Cycle &cycle : result.cycles) {
     json["cycles"].push_back({{"cells", cycle.cells},
                               {"dofs", cycle.unknowns},
                               {"strain_energy", cycle.strain_energy},
                               {"estimated_error", cycle.estimated_error},
-                              {"linear_iterations", cycle.linear_iterations}});
+                              {"linear_iterations", cycle.linear_iterations},
+                              {"peak_stress", cycle.peak_stress}});
+    if (model.adaptivity && model.adaptivity->goal != Adaptivity::Goal::energy)
+      json["cycles"].back()["goal_error"] = cycle.goal_error ? Json(*cycle.goal_error) : Json();
+  }
   return json;
 }
 

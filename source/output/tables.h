@@ -12,7 +12,7 @@ using Json = nlohmann::ordered_json;
 /// Collective.
 Json describe_mesh(const Mesh &mesh);
 Json describe_model(const Model &model);
-Json describe_step(const Step &step, const StepResult &result);
+Json describe_step(const Model &model, const Step &step, const StepResult &result);
 
 /// A table is {"columns": [names], "rows": [[values]]}. A row is shorter than the later columns if
 /// they came after it; those then count as zero.

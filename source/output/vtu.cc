@@ -7,7 +7,8 @@
 namespace starcell {
 namespace {
 
-constexpr std::uint8_t vtk_polygon = 7, vtk_hexahedron = 12, vtk_polyhedron = 42;
+constexpr std::uint8_t vtk_polygon = 7, vtk_hexahedron = 12, vtk_quadratic_hexahedron = 25,
+                       vtk_polyhedron = 42;
 
 /// An unstructured grid with raw appended data. Each array is made only as it is written.
 class VtuWriter {
@@ -77,19 +78,20 @@ private:
   std::vector<std::function<void(AtomicFile &)>> arrays_;
 };
 
-/// The nodes in VTK's order if the shape is a plain hexahedron, and otherwise nothing.
+/// The nodes in VTK's order if the shape is a linear or quadratic hexahedron, and otherwise
+/// nothing.
 std::vector<int> hexahedron_order(const Polyhedron &shape) {
-  if (shape.nodes.size() != 8 || shape.faces.size() != 6 || shape.faces.values.size() != 24)
-    return {};
-  const std::vector<int> bottom(std::make_reverse_iterator(shape.faces[0].end()),
-                                std::make_reverse_iterator(shape.faces[0].begin()));
-  std::vector<int> order = bottom;
-  order.resize(8);
-  for (int i = 4; i < 24; ++i) {
-    const int from = index_of(bottom, shape.faces.values[i]),
-              to = shape.faces.values[i - i % 4 + (i + 1) % 4];
-    if (from >= 0 && !contains(bottom, to))
-      order[4 + from] = to;
+  std::vector<int> order = brick_corners(shape);
+  if (order.empty() || !is_quadratic(shape))
+    return order;
+  // The edges go round the bottom, round the top, and then upwards.
+  for (int edge = 0; edge < 12; ++edge) {
+    const int from = order[edge % 8],
+              to = order[edge < 8 ? edge / 4 * 4 + (edge + 1) % 4 : edge - 4];
+    for (int f = 0; f < 6; ++f)
+      for (int a = 0; a < 4; ++a)
+        if (shape.faces[f][a] == from && shape.faces[f][(a + 1) % 4] == to)
+          order.push_back(shape.faces[f][4 + a]);
   }
   return order;
 }
@@ -133,8 +135,11 @@ void add_cells(VtuWriter &vtu, const Mesh &mesh, const std::vector<int> &points)
         values[start + a] = points[start + layout_of(c).hexahedron[a]];
   });
   vtu.add_field<int>("Cells", "offsets", [&](int c) { return mesh.cell_nodes.starts[c + 1]; });
-  vtu.add_field<std::uint8_t>(
-      "Cells", "types", [ends](int c) { return (*ends)[c] < 0 ? vtk_hexahedron : vtk_polyhedron; });
+  vtu.add_field<std::uint8_t>("Cells", "types", [&mesh, ends](int c) {
+    return (*ends)[c] >= 0               ? vtk_polyhedron
+           : is_quadratic(mesh.shape(c)) ? vtk_quadratic_hexahedron
+                                         : vtk_hexahedron;
+  });
   if (length == 0)
     return;
   vtu.add<int>("Cells", "faces", 1, length, [&, layout_of](std::vector<int> &values) {

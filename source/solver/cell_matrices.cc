@@ -1,5 +1,6 @@
 #include <starcell/solver/cell_matrices.h>
 
+#include <starcell/element/bending_brick.h>
 #include <starcell/element/matrices.h>
 
 namespace starcell {
@@ -29,8 +30,9 @@ CellMatrices::CellMatrices(const Mesh &mesh, const Model &model)
   }
   KeyIndex kinds;
   for (int c = 0; c < isize(mesh.cells); ++c) {
-    kind_of_.push_back(kinds.insert(Key{mesh.cells[c].shape} * isize(elasticities_) +
-                                    class_of_[mesh.cells[c].material]));
+    kind_of_.push_back(kinds.insert(
+        (2 * Key{mesh.cells[c].shape} + (mesh.is_bending_brick(c) ? 1 : 0)) * isize(elasticities_) +
+        class_of_[mesh.cells[c].material]));
     if (kinds.size() == isize(first_cell_))
       continue;
     first_cell_.push_back(c);
@@ -49,11 +51,18 @@ void CellMatrices::compute(Log &log) {
       std::vector<CellJob> jobs;
       for (int k = first; k < std::min(first + batch, kinds()); ++k) {
         const int c = first_cell_[k];
-        jobs.push_back({&mesh_.shape(c), &elasticity(c), &values_[stiffness_at(c)],
-                        with_mass_ ? &values_[mass_at(c)] : nullptr});
+        if (with_mass_ || !mesh_.is_bending_brick(c))
+          jobs.push_back({&mesh_.shape(c), &elasticity(c), &values_[stiffness_at(c)],
+                          with_mass_ ? &values_[mass_at(c)] : nullptr});
       }
       compute_matrices(jobs);
     }
+    for (const int c : first_cell_)
+      if (mesh_.is_bending_brick(c)) {
+        const Dense stiffness = BendingBrick(mesh_.shape(c), elasticity(c)).stiffness();
+        std::copy_n(stiffness.data(), stiffness.rows() * stiffness.columns(),
+                    &values_[stiffness_at(c)]);
+      }
   });
 }
 

@@ -78,6 +78,57 @@ std::vector<Key> label_copies(const Grid &fine, const std::vector<Cube> &cubes,
 
 } // namespace
 
+Coarsening drop_middles(const Grid &fine, const std::vector<Key> &sites,
+                        const std::vector<Middle> &middles) {
+  // By global numbers, since a rank may have a middle node and none of its cells.
+  const Halo &halo = fine.halo;
+  std::vector<std::array<Key, 2>> ends(halo.size(), {-1, -1});
+  for (const Middle &middle : middles) {
+    const Key a = halo.global(middle.ends[0]), b = halo.global(middle.ends[1]);
+    ends[middle.node] = {std::min(a, b), std::max(a, b)};
+  }
+  halo.maximise(ends.data());
+
+  // Each corner stays with its owner.
+  std::vector<Key> number(halo.owned(), -1), wanted;
+  std::vector<int> corners, local;
+  for (int node = 0; node < halo.owned(); ++node)
+    if (ends[node][0] < 0)
+      corners.push_back(node);
+  const Halo owners(halo.comm(), isize(corners), {});
+  for (int i = 0; i < isize(corners); ++i)
+    number[corners[i]] = owners.first() + i;
+  for (int node = 0; node < halo.size(); ++node)
+    if (ends[node][0] < 0)
+      wanted.push_back(halo.global(node));
+    else
+      append(wanted, ends[node]);
+  const Halo reach = halo.extended(wanted, local);
+  number.resize(reach.size());
+  reach.update(number.data());
+  Coarsening result;
+  Grid &grid = result.grid;
+  grid.halo = owners.extended(pick(number, local), local);
+
+  const int *parent = local.data();
+  for (int node = 0; node < halo.size(); ++node) {
+    const int count = ends[node][0] < 0 ? 1 : 2;
+    for (int i = 0; i < count; ++i)
+      result.parents.values.push_back({*parent++, 1.0F / static_cast<float>(count)});
+    result.parents.end_row();
+  }
+  const auto at_corners = [&](const auto &values) {
+    auto picked = pick(values, corners);
+    picked.resize(grid.halo.size());
+    grid.halo.update(picked.data());
+    return picked;
+  };
+  grid.positions = at_corners(fine.positions);
+  grid.classes = at_corners(fine.classes);
+  grid.sites = at_corners(sites);
+  return result;
+}
+
 Coarsening coarsen(const Grid &fine, const Connections &connections) {
   const std::vector<Cube> cubes(fine.positions.begin(), fine.positions.end());
   const std::vector<Key> labels = label_copies(fine, cubes, connections);

@@ -3,6 +3,7 @@
 #include "block_matrix.h"
 
 #include <starcell/interface/links.h>
+#include <starcell/mesh/middle_nodes.h>
 #include <starcell/solver/cell_operator.h>
 
 namespace starcell {
@@ -36,6 +37,11 @@ using Connections = std::function<void(const std::function<void(Span<const int>)
 
 /// Collective.
 Coarsening coarsen(const Grid &fine, const Connections &connections);
+
+/// Collective. From quadratic faces to linear ones: each middle node follows the ends of its edge.
+/// The corners keep their positions, classes and `sites`.
+Coarsening drop_middles(const Grid &fine, const std::vector<Key> &sites,
+                        const std::vector<Middle> &middles);
 
 /// Each adds P^T A P to `coarse`. `held` covers owned and ghost nodes.
 void add_coarse_cells(const CellOperator &cells, const std::vector<char> &held,

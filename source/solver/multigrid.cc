@@ -7,6 +7,8 @@ namespace {
 
 /// The first coarse grid is at least this many cells wide, and has at most this share of the nodes.
 constexpr double first_ratio = 4, first_share = 1.0 / 12;
+/// Quadratic cells have a level of linear ones first. The grid after that is this many cells wide.
+constexpr double ratio_after_linear = 2;
 /// MUMPS takes a level with no more nodes than this, or a lattice of struts and walls with this
 /// many.
 constexpr Key bottom_nodes = 4000, lattice_bottom_nodes = 100000;
@@ -40,8 +42,7 @@ Vec3 cell_edges(const Mesh &mesh) {
   Tuple<double, 4> sum{};
   for (int c = 0; c < isize(mesh.cells); ++c) {
     const Box box = bounds_of(mesh.shape(c).nodes);
-    const Vec3 edges =
-        mesh.cells[c].scale * (mesh.shape(c).faces[0].size() > 4 ? 0.5 : 1) * (box.high - box.low);
+    const Vec3 edges = mesh.cells[c].scale * (box.high - box.low);
     sum += {edges[0], edges[1], edges[2], 1};
   }
   mesh.comm().reduce(sum, Communicator::Operation::sum);
@@ -142,17 +143,21 @@ Multigrid::Multigrid(const CellOperator &cells, const Model &model, const Links 
   smoother_->estimate_spectrum();
 
   const std::vector<int> classes = stiffness_classes(model);
-  const Grid grid = finest_grid(classes);
+  const std::vector<Middle> middles = middles_of(mesh);
+  const bool has_middles = mesh.comm().any(!middles.empty());
+  const Grid grid = finest_grid(classes, has_middles);
   Level &first = levels_.emplace_back();
-  first.from_finer = coarsen(grid, [&](const auto &join) {
-    std::vector<int> nodes;
-    for (int c = 0; c < isize(mesh.cells); ++c) {
-      nodes.assign(mesh.cell_nodes[c].begin(), mesh.cell_nodes[c].end());
-      remove_where(nodes,
-                   [&](int node) { return grid.classes[node] != classes[mesh.cells[c].material]; });
-      join(nodes);
-    }
-  });
+  first.from_finer =
+      has_middles ? drop_middles(grid, sites_, middles) : coarsen(grid, [&](const auto &join) {
+        std::vector<int> nodes;
+        for (int c = 0; c < isize(mesh.cells); ++c) {
+          nodes.assign(mesh.cell_nodes[c].begin(), mesh.cell_nodes[c].end());
+          remove_where(nodes, [&](int node) {
+            return grid.classes[node] != classes[mesh.cells[c].material];
+          });
+          join(nodes);
+        }
+      });
   first.matrix = BlockMatrix(first.from_finer.grid.halo.size());
   add_coarse_cells(cells, held_, first.from_finer.parents, first.matrix);
   first.matrix.compact();
@@ -161,7 +166,7 @@ Multigrid::Multigrid(const CellOperator &cells, const Model &model, const Links 
   add_levels(mesh.comm().any(links.size() > 0));
 }
 
-Grid Multigrid::finest_grid(const std::vector<int> &classes) const {
+Grid Multigrid::finest_grid(const std::vector<int> &classes, bool has_middles) const {
   const Mesh &mesh = cells_.mesh();
   Grid grid{links_.halo(),
             std::vector<Vec3>(links_.halo().size()),
@@ -171,7 +176,7 @@ Grid Multigrid::finest_grid(const std::vector<int> &classes) const {
     for (const int node : mesh.cell_nodes[c])
       grid.classes[node] = std::max(grid.classes[node], classes[mesh.cells[c].material]);
   grid.halo.maximise(grid.classes.data());
-  Vec3 step = first_ratio * cell_edges(mesh);
+  Vec3 step = (has_middles ? ratio_after_linear : first_ratio) * cell_edges(mesh);
   for (int k = 0; k < 3; ++k)
     while (mesh.bounds.high[k] - mesh.bounds.low[k] > 5e5 * step[k])
       step *= 2;

@@ -37,7 +37,7 @@ private:
     std::vector<float> b, x;
   };
 
-  Grid finest_grid(const std::vector<int> &classes) const;
+  Grid finest_grid(const std::vector<int> &classes, bool has_middles) const;
   /// `bottom_changes` says whether the bottom will be factored again and again.
   void add_levels(bool bottom_changes);
   void update_finest_smoother(const std::vector<Mat3> &springs);

@@ -11,6 +11,9 @@ public:
   NodalLoad(const CellMatrices &matrices, const Model &model, const Load &load);
 
   const Load &load() const { return *load_; }
+  /// This rank's loaded faces, and the area of all ranks'.
+  const std::vector<FaceRef> &faces() const { return faces_; }
+  double area() const { return area_; }
 
   /// Collective. The consistent forces on the owned nodes at a time in the step.
   Vector at(double time) const;
@@ -31,5 +34,15 @@ private:
 
 /// Collective. The forces of several loads together, on the owned nodes.
 Vector total_force(const Mesh &mesh, Span<const NodalLoad> loads, double time);
+
+/// Collective. For a mesh with added middle nodes: the change to that total by which those take
+/// their share of the nodal forces. `is_constrained` marks the owned and ghost unknowns on which
+/// supports or equations exert unknown forces.
+Vector spread_nodal_forces(const Mesh &mesh, Span<const NodalLoad> loads, double time,
+                           const std::vector<char> &is_constrained);
+/// Collective. Those marks, from the result of assign_supports. There are none if the model has
+/// nothing to spread.
+std::optional<std::vector<char>> constrained_unknowns(const Mesh &mesh, const Model &model,
+                                                      const std::vector<int> &holder);
 
 } // namespace starcell

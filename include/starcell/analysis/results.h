@@ -58,6 +58,21 @@ struct Cycle {
   Key cells, unknowns;
   double strain_energy, estimated_error;
   int linear_iterations;
+  double peak_stress;
+  /// For a goal other than the energy, from the third cycle on.
+  std::optional<double> goal_error;
+};
+
+/// Why the exact stress at a place is infinite, so that no mesh converges to it.
+enum class Singularity { reentrant_corner, support_edge, nodal_force, none };
+const char *singularity_name(Singularity singularity);
+
+/// The largest von Mises stress at any node.
+struct Peak {
+  double von_mises = 0;
+  Vec3 position{};
+  int material = 0;
+  Singularity singularity = Singularity::none;
 };
 
 /// A test that a run makes of its own answer at the end of a step.
@@ -78,12 +93,15 @@ struct StepResult {
   /// Over the nodes.
   Box displacements;
   Voigt stress_min{}, stress_max{};
+  Peak peak;
+  /// For a static step: relative, in the energy norm.
+  double estimated_error = 0;
   std::vector<ModeResult> modes;
   std::vector<Cycle> cycles;
   std::vector<Check> checks;
 };
 
-/// Stress at the nodes, averaged within each material. A point is a node together with a material.
+/// Stress at the nodes, recovered within each material. A point is a node together with a material.
 struct NodalStress {
   std::vector<int> nodes;
   std::vector<short> materials;
@@ -91,6 +109,12 @@ struct NodalStress {
   std::vector<float> energy_density;
   /// The point for each entry of the mesh's `cell_nodes`.
   std::vector<int> cell_points;
+
+  /// The point for node `a` of a face.
+  int point_of(const Mesh &mesh, FaceRef face, int a) const {
+    return cell_points[mesh.cell_nodes.starts[face.cell] +
+                       mesh.shape(face.cell).faces[face.face][a]];
+  }
 };
 
 /// The mean state of an interface's points at a node of its first side.
@@ -113,7 +137,7 @@ struct Frame {
   NodalStress stress;
   /// For each interface but the ties, the values at each node of each face of its seam.
   std::vector<std::vector<InterfaceNode>> interfaces;
-  /// For each cell, in an adaptive cycle.
+  /// For each cell, at the end of a static step: its estimated error in the energy norm.
   std::vector<double> error;
   bool ends_step = false;
 };

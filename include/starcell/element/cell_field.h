@@ -16,6 +16,9 @@ struct CellPoint {
 /// The scaled boundary coordinates of `point`. It is outside the cell if xi > 1.
 CellPoint locate(const Polyhedron &cell, const Vec3 &point);
 
+/// Takes the first node's displacement from all, so that a large translation costs no digits.
+std::vector<double> without_translation(Span<const double> displacements);
+
 /// The displacement gradient averaged over the cell, for three displacements per node.
 Mat3 mean_gradient(const Polyhedron &cell, Span<const double> displacements);
 

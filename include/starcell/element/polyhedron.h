@@ -21,6 +21,13 @@ struct Polyhedron {
 Polyhedron gather_polyhedron(const std::vector<Vec3> &points, Ragged<int> faces,
                              std::vector<int> &used);
 
+/// Whether the faces have mid-side nodes. All of a sound cell's have, or none.
+inline bool is_quadratic(const Polyhedron &cell) {
+  return cell.faces[0].size() > 4;
+}
+/// The corners in the order of ABAQUS and VTK if the cell is a brick, and otherwise nothing.
+std::vector<int> brick_corners(const Polyhedron &cell);
+
 double volume(const Polyhedron &cell);
 Vec3 centroid(const Polyhedron &cell);
 

@@ -99,6 +99,42 @@ public:
     }
   }
 
+  /// For each key, all values that any rank gives with it. `keys` numbers the rows of `values`.
+  template <class T>
+  Ragged<T> pool_by_key(const std::vector<Key> &keys, const Ragged<T> &values) const {
+    struct Entry {
+      Key key;
+      T value;
+    };
+    PerRank<Entry> outgoing(size_);
+    PerRank<Key> asked(size_);
+    for (std::size_t i = 0; i < keys.size(); ++i) {
+      asked[home(keys[i])].push_back(keys[i]);
+      for (const T &value : values[i])
+        outgoing[home(keys[i])].push_back({keys[i], value});
+    }
+    const auto sorted = [](const PerRank<Entry> &mail, KeyIndex &index) {
+      for (const std::vector<Entry> &entries : mail)
+        for (const Entry &entry : entries)
+          index.insert(entry.key);
+      return sort_into_rows<T>(index.size(), [&](const auto &put) {
+        for (const std::vector<Entry> &entries : mail)
+          for (const Entry &entry : entries)
+            put(index.find(entry.key), entry.value);
+      });
+    };
+    KeyIndex met, own(keys);
+    const Ragged<T> pooled = sorted(exchange(outgoing), met);
+    asked = exchange(asked);
+    PerRank<Entry> replies(size_);
+    for (int r = 0; r < size_; ++r)
+      for (const Key key : asked[r])
+        if (const int row = met.find(key); row >= 0)
+          for (const T &value : pooled[row])
+            replies[r].push_back({key, value});
+    return sorted(exchange(replies), own);
+  }
+
   /// For each of `wanted`, the value that some rank holds under that key, or else `missing`.
   template <class T>
   std::vector<T> look_up(std::vector<Key> keys, const std::vector<T> &values,

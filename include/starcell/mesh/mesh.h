@@ -77,6 +77,10 @@ struct Mesh {
   Ragged<int> cell_nodes;
   /// For each face of each cell, the region on its other side.
   Ragged<short> behind;
+  /// For each cell of a mesh file, whether it is a BendingBrick. It is empty for other meshes.
+  std::vector<char> has_bending_modes;
+  /// Whether Mesh/Order has added nodes in the middle of edges.
+  bool has_added_middles = false;
   std::vector<Region> regions;
   /// If a contact does not match: for each cell, the label that its piece would have without it.
   std::vector<Key> bodies;
@@ -94,10 +98,20 @@ struct Mesh {
   /// For a mesh from an octree: the edges of the finest cells that are common. Otherwise zero.
   Vec3 spacing{};
   enum class Origin { voxels, trimmed, file } origin = Origin::file;
+  /// For an image: the edge of a voxel along x. A mesh of one cell for each counts as the truth.
+  /// Otherwise zero.
+  double voxel = 0;
+  /// Whether the solution is to decide how far an image is refined.
+  bool is_provisional = false;
   Key dropped_cells = 0;
 
   const Communicator &comm() const { return halo.comm(); }
   const Polyhedron &shape(int cell) const { return shapes[cells[cell].shape]; }
+  bool is_bending_brick(int cell) const {
+    return !has_bending_modes.empty() && has_bending_modes[cell] != 0;
+  }
+  /// Whether a node is one of those that Mesh/Order has added.
+  bool is_added(int node) const { return keys[node] < 0; }
   Vec3 centre(int cell) const {
     return nodes[cell_nodes[cell][0]] - cells[cell].scale * shape(cell).nodes[0];
   }

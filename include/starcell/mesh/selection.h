@@ -21,6 +21,10 @@ std::vector<char> regions_named(const std::vector<Region> &regions, const Model 
 /// The names of all parts and materials.
 std::vector<std::string> region_names(const std::vector<Region> &regions, const Model &model);
 
+/// Whether a deck's supports meet added nodes, which must then follow the ends of their edges. Not
+/// collective.
+bool holds_deck_edges(const Mesh &mesh, const Step &step);
+
 /// For each unknown of the owned and ghost nodes, the first of the step's supports that holds it,
 /// or -1.
 std::vector<int> assign_supports(const Mesh &mesh, const Model &model, const Step &step);

@@ -16,6 +16,8 @@ struct WholeMesh {
     Key number = 0;
     int region = 0;
     std::optional<Vec3> centre;
+    /// Whether the file asks for a kind of brick that does not lock in bending.
+    bool must_not_lock = false;
   };
   /// The faces of an interface, where the file names them.
   struct Sides {

@@ -149,6 +149,10 @@ struct SolverSettings {
 
 struct Adaptivity {
   std::shared_ptr<const RefinementCriterion> criterion;
+  /// What the tolerance applies to: the error in the energy norm, the peak von Mises stress, or the
+  /// stress or the displacement at a probe.
+  enum class Goal { energy, peak, stress, displacement } goal = Goal::energy;
+  int probe = -1;
   double tolerance = 0.05;
   int cycles = 10;
   double most_unknowns = 1e7;
@@ -167,7 +171,11 @@ struct OutputSettings {
 /// The rules by which a mesh is made. A checkpoint resumes under those that it was written with.
 /// In the first, cells of one material share a node even where interfaces part them, and the first
 /// side of a contact carries its points however coarse it is.
-constexpr int first_mesh_revision = 1, latest_mesh_revision = 2;
+/// From the third on, parts are quadratic, bricks have bending modes, and images are graded.
+constexpr int first_mesh_revision = 1, accurate_mesh_revision = 3, latest_mesh_revision = 3;
+
+/// That of the cells' faces.
+enum class Order { automatic, linear, quadratic };
 
 struct Model {
   std::string file;
@@ -183,12 +191,15 @@ struct Model {
   /// Decks often leave rigid motions open that no load excites. Those are then held, with a
   /// warning.
   bool hold_unloaded_motions = false;
+  Order order = Order::automatic;
   int mesh_revision = latest_mesh_revision;
 
   /// Whether there is contact or a cohesive layer.
   bool is_nonlinear() const;
   bool has_transient_step() const;
   bool needs_mass() const;
+  /// Whether the whole job is one linear static solve, which can be repeated on a finer mesh.
+  bool is_one_solve() const;
   /// The material of an image's or a box's label, or -1 for void.
   int material_of_label(long long label) const;
 };

@@ -26,10 +26,14 @@ struct VoxelSettings {
   bool keep_largest = false;
   /// The size, in smallest cells, down to which deal.II refines. The mesh does not depend on it.
   int handover = 8;
+  /// Whether one cell for each voxel counts as the truth, as for an image, and whether the cells
+  /// must then be graded to come close to it.
+  bool is_image = false, is_graded = false;
 };
 
-/// Reads `Largest cell voxels` and `Keep pieces`.
-VoxelSettings read_voxel_settings(Section &section, int largest_cell);
+/// Reads `Largest cell voxels` and `Keep pieces`. With no `largest_cell` as the default, the voxels
+/// are an image.
+VoxelSettings read_voxel_settings(Section &section, std::optional<int> largest_cell);
 
 /// `open` runs when the voxels are first needed.
 std::shared_ptr<Mesher>

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <starcell/base/log.h>
+#include <starcell/mesh/mesh.h>
+#include <starcell/model/model.h>
+
+namespace starcell {
+
+/// Quadratic faces for any mesh: a node in the middle of each edge. Every function but `middles_of`
+/// is collective.
+
+/// The order for a mesh that its source has just made, which the log is told.
+int choose_order(const Mesh &mesh, const Model &model, Log &log);
+
+/// Gives every linear cell a node halfway along each edge. Cells and faces keep their numbers.
+void add_middle_nodes(Mesh &mesh);
+
+/// Moves middle nodes by `shifts`, which has an entry for each local node and is the same on all
+/// copies of a site. A node goes only as far as its cells stay sound.
+void bend_edges(Mesh &mesh, const std::vector<Vec3> &shifts);
+
+/// A node in the middle of an edge, and the edge's ends.
+struct Middle {
+  int node;
+  std::array<int, 2> ends;
+};
+/// Those of this rank's cells, each once, whether they were added or came with the mesh.
+std::vector<Middle> middles_of(const Mesh &mesh);
+
+/// A deck gives its values at its own nodes, and means them to vary linearly along each edge. This
+/// sets the added nodes' entries of `values` so, where `is_wanted` marks them. Both arrays have
+/// three entries for each owned node.
+void interpolate_middles(const Mesh &mesh, const std::vector<char> &is_wanted,
+                         std::vector<double> &values);
+
+/// For each unknown of the owned and ghost nodes, whether it stands in an equation.
+std::vector<char> in_equations(const Mesh &mesh, const Model &model);
+
+/// An edge between nodes that equations govern was governed all along. These further equations keep
+/// such an edge straight, so that it still is. Every rank gets all of them.
+std::vector<Equation> straight_edge_equations(const Mesh &mesh, const Model &model);
+
+} // namespace starcell

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <starcell/analysis/results.h>
+
+namespace starcell {
+
+/// What acts on the outer faces at one moment.
+struct SurfaceConditions {
+  /// For each owned and ghost node, a bit for each component: those that a support holds, and those
+  /// on which any force acts that is no known traction. That may also come from a tie, a contact,
+  /// an equation or a nodal force.
+  std::vector<unsigned char> held, driven;
+  /// Whether a node has a nodal force, and belongs to no outer face that has one at every corner.
+  std::vector<char> is_point_load;
+  /// Of a loaded face, at its nodes.
+  struct Load {
+    std::array<Vec3, max_face_nodes> traction{};
+    std::array<double, max_face_nodes> pressure{};
+  };
+  std::map<FaceRef, Load> loads;
+};
+
+/// The outer faces at each point of a stress field.
+class OuterFaces {
+public:
+  /// Collective. It takes the faces of the cells for which `includes` holds, and keeps references
+  /// to the other arguments.
+  OuterFaces(const Mesh &mesh, const NodalStress &field, const SurfaceConditions &conditions,
+             const std::function<bool(int)> &includes);
+
+  /// Gives each point on the surface the traction that is known there. Of all such changes it makes
+  /// the one of least energy, which leaves the strains along the surface as they are.
+  void impose_tractions(const Model &model, std::vector<Voigt> &stress) const;
+
+  /// Why the exact stress at a point is infinite, as far as the outer faces show.
+  Singularity singularity(int point) const;
+
+private:
+  /// One face at one point, or the mean of several that make one smooth surface.
+  struct Side {
+    double area;
+    Vec3 normal, traction;
+    /// From the point to the face's centre.
+    Vec3 inwards;
+    /// The components that are held on the whole face.
+    unsigned held;
+  };
+  /// The largest comes first.
+  std::vector<Side> smooth_sides(int point) const;
+  static bool is_reentrant(const std::vector<Side> &sides);
+
+  const NodalStress &field_;
+  const SurfaceConditions &conditions_;
+  Ragged<Side> sides_;
+};
+
+} // namespace starcell

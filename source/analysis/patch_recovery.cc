@@ -1,0 +1,130 @@
+// Polynomial preserving recovery, after Zhang and Naga. A cell's own stress at its nodes is its
+// least accurate result, and in a trimmed cell it jumps about. The displacements are its best. So a
+// polynomial of one degree more than the faces' is fitted to them around each corner, within one
+// material, and the stress is taken from its gradient.
+#include "fields.h"
+#include "polynomial_fit.h"
+
+#include <starcell/mesh/middle_nodes.h>
+#include <starcell/mesh/surroundings.h>
+
+namespace starcell {
+namespace {
+
+/// A patch on a boundary is one-sided, and takes in a second ring of cells. Its weights fall as
+/// this power of 1 + (distance / the root mean square distance in the first ring)^2.
+const double falloff = std::getenv("X_FALL") ? std::atof(std::getenv("X_FALL")) : 3;
+
+class Patches {
+public:
+  Patches(const Mesh &mesh, Vector u) : around_(mesh, 2), u_(std::move(u)) {
+    u_.resize(3 * around_.nodes.size());
+    around_.halo.update(u_.data(), 3);
+    cells_at_ = sort_into_rows<int>(isize(around_.nodes), [&](const auto &put) {
+      for (int c = 0; c < isize(around_.cell_nodes); ++c)
+        for (const int node : around_.cell_nodes[c])
+          put(node, c);
+    });
+    node_visits_.assign(around_.nodes.size(), -1);
+    cell_visits_.assign(around_.cell_nodes.size(), -1);
+  }
+
+  PolynomialFit fit(int node, int material, bool is_on_boundary, int degree) {
+    ++visit_;
+    members_.clear();
+    add_cells_at(node, material);
+    const int first_ring = isize(members_);
+    const Vec3 &centre = around_.nodes[node];
+    const auto squared_distance = [&](int other) {
+      return dot(around_.nodes[other] - centre, around_.nodes[other] - centre);
+    };
+    double reach = 0;
+    for (int i = 0; i < first_ring; ++i)
+      reach += squared_distance(members_[i]) / first_ring;
+    for (int i = 0; i < first_ring && is_on_boundary; ++i)
+      add_cells_at(members_[i], material);
+    samples_.clear();
+    for (const int member : members_)
+      samples_.push_back(
+          {around_.nodes[member], nodal(u_.data(), member),
+           is_on_boundary ? std::pow(1 + squared_distance(member) / reach, -falloff) : 1});
+    return {samples_, degree};
+  }
+
+private:
+  void add_cells_at(int node, int material) {
+    for (const int c : cells_at_[node])
+      if (around_.materials[c] == material && std::exchange(cell_visits_[c], visit_) != visit_)
+        for (const int member : around_.cell_nodes[c])
+          if (std::exchange(node_visits_[member], visit_) != visit_)
+            members_.push_back(member);
+  }
+
+  Surroundings around_;
+  Vector u_;
+  Ragged<int> cells_at_;
+  /// The number of the present patch, and that of the last which took in each node and cell.
+  int visit_ = 0;
+  std::vector<int> node_visits_, cell_visits_, members_;
+  std::vector<PolynomialFit::Sample> samples_;
+};
+
+/// What the cells at a point of the field say of it. Each is a count of faces.
+struct Role {
+  int as_linear_corner = 0, as_quadratic_corner = 0, on_boundary = 0;
+  void operator+=(const Role &other) {
+    as_linear_corner += other.as_linear_corner;
+    as_quadratic_corner += other.as_quadratic_corner;
+    on_boundary += other.on_boundary;
+  }
+};
+
+} // namespace
+
+bool is_recovered_by_patches(const Mesh &mesh, const Model &model, int cell) {
+  // Where the stiffness changes from cell to cell, the strain is not smooth.
+  return (mesh.origin == Mesh::Origin::trimmed || is_quadratic(mesh.shape(cell))) &&
+         !model.materials[mesh.cells[cell].material].stiffness_factor;
+}
+
+void recover_by_patches(const Mesh &mesh, const Model &model, const Vector &u, NodalStress &field) {
+  std::vector<Role> roles(field.nodes.size());
+  // A corner's point, and that of a middle node beside it.
+  std::vector<std::array<int, 2>> neighbours;
+  mesh.for_each_face([&](FaceRef face) {
+    if (!is_recovered_by_patches(mesh, model, face.cell))
+      return;
+    const int size = isize(mesh.shape(face.cell).faces[face.face]), corners = corner_count(size);
+    for (int a = 0; a < corners; ++a) {
+      const int point = field.point_of(mesh, face, a);
+      roles[point] += {size == corners ? 1 : 0, size > corners ? 1 : 0,
+                       mesh.region_behind(face) != mesh.cells[face.cell].region ? 1 : 0};
+      // Each edge of a cell runs one way in one face, and back in another.
+      if (size > corners)
+        neighbours.push_back({point, field.point_of(mesh, face, corners + a)});
+    }
+  });
+  add_across_ranks(mesh, field, roles);
+  sort_unique(neighbours);
+
+  Patches patches(mesh, u);
+  for (const auto &[corner, middle] : neighbours)
+    field.stress[middle] = {};
+  auto next = neighbours.begin();
+  for (int p = 0; p < isize(roles); ++p) {
+    const Role &role = roles[p];
+    if (role.as_linear_corner + role.as_quadratic_corner == 0)
+      continue;
+    const PolynomialFit fit = patches.fit(field.nodes[p], field.materials[p], role.on_boundary > 0,
+                                          role.as_linear_corner > 0 ? 2 : 3);
+    const auto stress_at = [&](int point) {
+      return model.materials[field.materials[p]].elasticity *
+             strain_of(fit.gradient(mesh.nodes[field.nodes[point]]));
+    };
+    field.stress[p] = stress_at(p);
+    for (; next != neighbours.end() && (*next)[0] == p; ++next)
+      field.stress[(*next)[1]] += 0.5 * stress_at((*next)[1]);
+  }
+}
+
+} // namespace starcell
