@@ -13,6 +13,14 @@ constexpr std::array<Int3, PolynomialFit::most_terms> powers{
      {2, 0, 1}, {1, 2, 0}, {0, 2, 1}, {1, 0, 2}, {0, 1, 2}, {1, 1, 1}}};
 constexpr int quadratic_terms = 10;
 
+/// Each term but the first is an earlier one times a coordinate.
+struct Product {
+  int term, axis;
+};
+constexpr std::array<Product, PolynomialFit::most_terms> products{
+    {{0, 0}, {0, 0}, {0, 1}, {0, 2}, {1, 0}, {2, 1}, {3, 2}, {1, 1}, {2, 2}, {1, 2},
+     {4, 0}, {5, 1}, {6, 2}, {4, 1}, {4, 2}, {5, 0}, {5, 2}, {6, 0}, {6, 1}, {7, 2}}};
+
 /// The penalty on the terms of the highest degree, and on those of the degree below, as shares of
 /// the samples' weight.
 constexpr double top_damping = 1e-4, lower_damping = 1e-8;
@@ -76,30 +84,45 @@ PolynomialFit::PolynomialFit(Span<const Sample> samples, int degree) {
 
 template <int Terms>
 void PolynomialFit::fit_higher_terms(Span<const Sample> samples, const Vec3 &mean_value) {
-  // Row i has the normal equation of term i: its products with all terms, and then with the values.
-  using Row = std::array<double, (Terms + 6) / 4 * 4>;
+  // A sample's row has the values of the terms, and then what the linear field leaves of its own.
+  // Row i of the sums is the normal equation of term i.
+  constexpr int width = (Terms + 3 + 7) / 8 * 8;
+  using Row = std::array<double, width>;
+  std::vector<Row> rows(samples.size());
   std::array<Row, Terms> sums{};
-  with_simd(best_simd(), [&](auto) {
-    for (const Sample &sample : samples) {
-      const Vec3 x = sample.position - centre_,
-                 rest = sample.value - mean_value - mean_gradient_ * x;
-      const std::array<Vec3, 4> s = powers_of(whiten_ * x);
-      Row row{};
+  with_simd(best_simd(), [&](auto bytes) {
+    for (std::size_t n = 0; n < rows.size(); ++n) {
+      const Vec3 x = samples[n].position - centre_, s = whiten_ * x;
+      Row &row = rows[n];
+      row[0] = std::sqrt(samples[n].weight);
       STARCELL_UNROLL
-      for (int i = 0; i < quadratic_terms; ++i)
-        row[i] = s[powers[i][0]][0] * s[powers[i][1]][1] * s[powers[i][2]][2];
+      for (int i = 1; i < quadratic_terms; ++i)
+        row[i] = row[products[i].term] * s[products[i].axis];
       STARCELL_UNROLL
       for (int i = quadratic_terms; i < Terms; ++i)
-        row[i] = s[powers[i][0]][0] * s[powers[i][1]][1] * s[powers[i][2]][2];
+        row[i] = row[products[i].term] * s[products[i].axis];
+      const Vec3 rest = row[0] * (samples[n].value - mean_value - mean_gradient_ * x);
       std::copy(rest.begin(), rest.end(), row.begin() + Terms);
-      for (int i = 0; i < Terms; ++i)
-        for (int j = 0; j < isize(row); ++j)
-          sums[i][j] += sample.weight * row[i] * row[j];
     }
+    // Ten sums of a vector's width stay in the registers. Only the upper half is needed.
+    using Pack = typename PackOf<double, bytes>::Type;
+    constexpr int lanes = sizeof(Pack) / sizeof(double), together = 10;
+    for (int i = 0; i < Terms; i += together)
+      for (int j = i / lanes * lanes; j < width; j += lanes) {
+        Pack block[together] = {};
+        for (const Row &row : rows) {
+          STARCELL_UNROLL
+          for (int k = 0; k < together; ++k)
+            block[k] += row[i + k] * *reinterpret_cast<const Pack *>(&row[j]);
+        }
+        for (int k = 0; k < together; ++k)
+          *reinterpret_cast<Pack *>(&sums[i + k][j]) = block[k];
+      }
   });
   Dense gram(Terms, Terms), right(Terms, 3);
   for (int i = 0; i < Terms; ++i) {
-    std::copy_n(sums[i].begin(), Terms, &gram(i, 0));
+    for (int j = 0; j <= i; ++j)
+      gram(i, j) = sums[j][i];
     std::copy_n(sums[i].begin() + Terms, 3, &right(i, 0));
     gram(i, i) += sums[0][0] * damping(powers[i], Terms == quadratic_terms ? 2 : 3);
   }

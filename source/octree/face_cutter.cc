@@ -11,6 +11,12 @@ constexpr double shortest_cut = 0.12;
 /// A point inside a face is at least this share of its size from the outline.
 constexpr double outline_margin = 0.025;
 
+/// In sizes of a face: how far behind and before its middle, and its corners, the solid is probed;
+/// and how close to the surface its middle must be for it to lie in a flat one.
+constexpr double probe_depth = 0.1, corner_probe_depth = 0.04, flat_tolerance = 0.005;
+/// A corner is probed this share of the way to the middle.
+constexpr double corner_inset = 0.1;
+
 /// The lattice point that divides in eighths, for naming a point between nodes.
 Int3 blend(std::initializer_list<std::pair<int, Int3>> eighths) {
   Int3 place{};
@@ -24,7 +30,8 @@ Int3 blend(std::initializer_list<std::pair<int, Int3>> eighths) {
 
 FaceCutter::FaceCutter(const Solid &solid, const Lattice &lattice, const std::vector<Leaf> &leaves,
                        double snap, int mesh_revision, const Communicator &comm)
-    : solid_(solid), lattice_(lattice), keeps_grazing_edges_(mesh_revision > first_mesh_revision) {
+    : solid_(solid), lattice_(lattice), keeps_grazing_edges_(mesh_revision > first_mesh_revision),
+      keeps_wedges_(mesh_revision >= accurate_mesh_revision) {
   std::vector<int> sizes;
   for (const Leaf &leaf : leaves)
     if (leaf.filling.near_surface)
@@ -155,10 +162,20 @@ std::vector<Vec3> FaceCutter::features_in(const std::vector<int> &corners,
 
 FaceCutter::Part FaceCutter::probed(std::vector<int> ring, const Vec3 &normal, double size) const {
   const Vec3 middle = mean_of(pick(positions_, ring));
-  const auto side = [&](double offset) {
-    return solid_.contains(middle + offset * size * normal) ? inside : outside;
+  const auto side = [&](const Vec3 &point, double offset) {
+    return solid_.contains(point + offset * size * normal) ? inside : outside;
   };
-  return {std::move(ring), side(-0.1), side(0.1)};
+  Part part{std::move(ring), side(middle, -probe_depth), side(middle, probe_depth)};
+  if (!keeps_wedges_ || part.behind == part.ahead || solid_.nearest(middle, flat_tolerance * size))
+    return part;
+  // A part that stands for a curved surface is close to it at every corner. One whose corners lie
+  // on different surfaces, as beside a rim, may only graze it. Leaving that out would cut a notch.
+  const Side own = side(middle, 0);
+  for (const int corner : part.ring)
+    if (const Vec3 point = positions_[corner] + corner_inset * (middle - positions_[corner]);
+        side(point, -corner_probe_depth) == own && side(point, corner_probe_depth) == own)
+      return {part.ring, own, own};
+  return part;
 }
 
 // The points on the surface divide the outline into arcs. A chord cuts each arc off, through the

@@ -55,7 +55,7 @@ private:
 
   const Solid &solid_;
   const Lattice &lattice_;
-  bool keeps_grazing_edges_;
+  bool keeps_grazing_edges_, keeps_wedges_;
   KeyIndex keys_, edges_;
   std::vector<Int3> places_;
   std::vector<Vec3> positions_;
