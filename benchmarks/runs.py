@@ -32,6 +32,12 @@ def starcell(verb: str, model: str | Path, settings: Sequence[str] = (), ranks: 
     return summary
 
 
+def empty_model() -> Path:
+    """For a job that is given wholly by settings."""
+    (FOLDER / "empty.prm").write_text("")
+    return FOLDER / "empty.prm"
+
+
 def noise(size: int, wavelength: float, seed: int) -> np.ndarray:
     """A random field of unit variance whose features are about one wavelength apart."""
     spectrum = np.fft.rfftn(np.random.default_rng(seed).standard_normal((size,) * 3))

@@ -7,6 +7,8 @@ namespace {
 
 /// Two surfaces count as square to each other within about 17 degrees.
 constexpr double square_cosine = 0.3;
+/// A side with less extent may be a chip that trimming has left, and no feature of the part.
+constexpr double largest_chip = 0.15;
 /// A face is normal to an axis within about a degree.
 constexpr double on_axis_cosine = 0.9998;
 /// Makes the conditions regular where two of them say the same, as both faces at an edge do of the
@@ -42,7 +44,7 @@ void project(const Elasticity &elasticity, const std::vector<Voigt> &conditions,
 OuterFaces::OuterFaces(const Mesh &mesh, const NodalStress &field,
                        const SurfaceConditions &conditions,
                        const std::function<bool(int)> &includes)
-    : field_(field), conditions_(conditions) {
+    : field_(field), conditions_(conditions), is_trimmed_(mesh.origin == Mesh::Origin::trimmed) {
   std::vector<std::pair<int, Side>> own;
   mesh.for_each_face([&](FaceRef face) {
     if (mesh.region_behind(face) != void_region || !includes(face.cell))
@@ -59,8 +61,9 @@ OuterFaces::OuterFaces(const Mesh &mesh, const NodalStress &field,
       const Vec3 traction = load == conditions.loads.end()
                                 ? Vec3{}
                                 : load->second.traction[a] - load->second.pressure[a] * normal;
-      own.push_back(
-          {field.point_of(mesh, face, a), {area, normal, traction, centre - facet.nodes[a], held}});
+      own.push_back({field.point_of(mesh, face, a),
+                     {area, normal, traction, centre - facet.nodes[a], held,
+                      area / square(mesh.cells[face.cell].scale)}});
     }
   });
   const auto rows_of = [&] {
@@ -100,10 +103,13 @@ std::vector<OuterFaces::Side> OuterFaces::smooth_sides(int point) const {
       return dot(unit(other.normal), face.normal) > smooth_turn_cosine;
     });
     if (sum == sums.end())
-      sum = sums.insert(sum, {0, {}, {}, {}, face.held});
-    *sum = {sum->area + face.area, sum->normal + face.area * face.normal,
-            sum->traction + face.area * face.traction, sum->inwards + face.area * face.inwards,
-            sum->held & face.held};
+      sum = sums.insert(sum, {0, {}, {}, {}, face.held, 0});
+    *sum = {sum->area + face.area,
+            sum->normal + face.area * face.normal,
+            sum->traction + face.area * face.traction,
+            sum->inwards + face.area * face.inwards,
+            sum->held & face.held,
+            sum->extent + face.extent};
   }
   for (Side &sum : sums) {
     sum.traction = sum.traction / norm(sum.normal);
@@ -113,7 +119,9 @@ std::vector<OuterFaces::Side> OuterFaces::smooth_sides(int point) const {
   return sums;
 }
 
-bool OuterFaces::is_reentrant(const std::vector<Side> &sides) {
+bool OuterFaces::is_reentrant(std::vector<Side> sides) const {
+  if (is_trimmed_)
+    remove_where(sides, [](const Side &side) { return side.extent < largest_chip; });
   // The faces of a crack lie in one plane, and count too.
   const auto rises_from = [](const Side &a, const Side &b) {
     return dot(unit(a.inwards), b.normal) >

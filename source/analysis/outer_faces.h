@@ -44,13 +44,16 @@ private:
     Vec3 inwards;
     /// The components that are held on the whole face.
     unsigned held;
+    /// Its area in units of the square of its cell's size.
+    double extent;
   };
   /// The largest comes first.
   std::vector<Side> smooth_sides(int point) const;
-  static bool is_reentrant(const std::vector<Side> &sides);
+  bool is_reentrant(std::vector<Side> sides) const;
 
   const NodalStress &field_;
   const SurfaceConditions &conditions_;
+  bool is_trimmed_;
   Ragged<Side> sides_;
 };
 

@@ -31,7 +31,7 @@ Int3 blend(std::initializer_list<std::pair<int, Int3>> eighths) {
 FaceCutter::FaceCutter(const Solid &solid, const Lattice &lattice, const std::vector<Leaf> &leaves,
                        double snap, int mesh_revision, const Communicator &comm)
     : solid_(solid), lattice_(lattice), keeps_grazing_edges_(mesh_revision > first_mesh_revision),
-      keeps_wedges_(mesh_revision >= accurate_mesh_revision) {
+      spares_creases_(mesh_revision >= accurate_mesh_revision) {
   std::vector<int> sizes;
   for (const Leaf &leaf : leaves)
     if (leaf.filling.near_surface)
@@ -166,7 +166,8 @@ FaceCutter::Part FaceCutter::probed(std::vector<int> ring, const Vec3 &normal, d
     return solid_.contains(point + offset * size * normal) ? inside : outside;
   };
   Part part{std::move(ring), side(middle, -probe_depth), side(middle, probe_depth)};
-  if (!keeps_wedges_ || part.behind == part.ahead || solid_.nearest(middle, flat_tolerance * size))
+  if (!spares_creases_ || part.behind == part.ahead ||
+      solid_.nearest(middle, flat_tolerance * size))
     return part;
   // A part that stands for a curved surface is close to it at every corner. One whose corners lie
   // on different surfaces, as beside a rim, may only graze it. Leaving that out would cut a notch.

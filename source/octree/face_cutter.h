@@ -23,6 +23,8 @@ public:
   int add_point(const Int3 &place, const Vec3 &position);
   const std::vector<Vec3> &positions() const { return positions_; }
   const std::vector<Key> &keys() const { return keys_.keys(); }
+  /// Whether the mesh is of a revision that takes more care not to chip sharp edges.
+  bool spares_creases() const { return spares_creases_; }
   Side side(int point) const { return sides_[point]; }
 
   /// Appends the parts of a cell's outward face to the faces inside and outside the solid. A part
@@ -55,7 +57,7 @@ private:
 
   const Solid &solid_;
   const Lattice &lattice_;
-  bool keeps_grazing_edges_, keeps_wedges_;
+  bool keeps_grazing_edges_, spares_creases_;
   KeyIndex keys_, edges_;
   std::vector<Int3> places_;
   std::vector<Vec3> positions_;

@@ -6,7 +6,7 @@
 #include <starcell/mesh/seams.h>
 
 #include "part_surface.h"
-#include "surface_middles.h"
+#include "surface_fit.h"
 #include "trimming.h"
 
 namespace starcell {
@@ -134,6 +134,8 @@ private:
     Mesh mesh = collector.finish(context);
     mesh.origin = Mesh::Origin::trimmed;
     drop_crumbs(mesh, context.log);
+    if (context.model.mesh_revision >= accurate_mesh_revision)
+      mend_chips(mesh, region_solids());
     mesh.bounds = context.comm.bounds(bounds_of(mesh.nodes));
     for (const auto &tree : trees_)
       if (const Lattice &lattice = tree->forest->lattice();
@@ -144,18 +146,19 @@ private:
     join_pieces(mesh, context.model);
     // An adaptive run keeps the order of its first mesh.
     order_ = order_ > 0 ? order_ : choose_order(mesh, context.model, context.log);
-    if (order_ == 2)
-      make_quadratic(mesh);
+    if (order_ == 2) {
+      add_middle_nodes(mesh);
+      move_middles_to_surface(mesh, region_solids());
+    }
     check_volumes(context, mesh);
     return mesh;
   }
 
-  void make_quadratic(Mesh &mesh) const {
+  std::vector<const Solid *> region_solids() const {
     std::vector<const Solid *> solids(regions_.size());
     for (const auto &tree : trees_)
       solids[tree->inner] = tree->solid.get();
-    add_middle_nodes(mesh);
-    move_middles_to_surface(mesh, solids);
+    return solids;
   }
 
   void add_true_surfaces(Mesh &mesh) {

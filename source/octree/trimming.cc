@@ -108,8 +108,8 @@ public:
 
     hull_ = {pick(cutter_.positions(), nodes), pattern.faces, {}};
     place_centre(hull_);
-    for (const Cap cap : {Cap::corner, Cap::triangles, Cap::fan})
-      if (close_with(cap))
+    for (const Cap cap : {Cap::corner, Cap::triangles, Cap::crease, Cap::fan})
+      if ((cap != Cap::crease || cutter_.spares_creases()) && close_with(cap))
         return true;
     return close_with_pyramids();
   }
@@ -118,7 +118,9 @@ public:
   double largest_distance = 0;
 
 private:
-  enum class Cap { corner, triangles, fan };
+  /// Triangles between the points of the rim, or else a fan about a corner of the surface, a point
+  /// of a sharp edge, or the nearest point.
+  enum class Cap { corner, triangles, crease, fan };
 
   const Vec3 &at(int point) const { return cutter_.positions()[point]; }
   double distance_to_surface(const Vec3 &x) const {
@@ -171,7 +173,10 @@ private:
     if (cap == Cap::triangles)
       return add_triangles(loop, mean_of(pick(cutter_.positions(), faces.values)), caps);
     const std::optional<Vec3> apex =
-        cap == Cap::fan ? on_surface_near(loop) : solid_.nearest_corner(hull_.centre, size_);
+        cap == Cap::fan ? on_surface_near(loop)
+        : cap == Cap::crease
+            ? solid_.nearest_crease(mean_of(pick(cutter_.positions(), loop)), 0.5 * size_)
+            : solid_.nearest_corner(hull_.centre, size_);
     if (!apex || (cap == Cap::corner && (number > 0 || clearance(hull_, *apex) < 0.01 * size_)))
       return false;
     add_fan(loop, add_apex(number, *apex), caps);

@@ -15,10 +15,6 @@ int choose_order(const Mesh &mesh, const Model &model, Log &log);
 /// Gives every linear cell a node halfway along each edge. Cells and faces keep their numbers.
 void add_middle_nodes(Mesh &mesh);
 
-/// Moves middle nodes by `shifts`, which has an entry for each local node and is the same on all
-/// copies of a site. A node goes only as far as its cells stay sound.
-void bend_edges(Mesh &mesh, const std::vector<Vec3> &shifts);
-
 /// A node in the middle of an edge, and the edge's ends.
 struct Middle {
   int node;

@@ -1,4 +1,4 @@
-#include <starcell/mesh/middle_nodes.h>
+#include <starcell/mesh/node_motion.h>
 
 namespace starcell {
 namespace {
@@ -13,16 +13,18 @@ bool is_spoilt(const Facet &straight, const Facet &bent, const Vec3 &centre, dou
   for (const auto *rule : {&face_nodes(bent.size), &face_quadrature(bent.size)})
     for (const FacePoint &at : *rule) {
       const Vec3 before = straight.normal(at), now = bent.normal(at);
-      if (dot(now, before) < least_kept_clearance * dot(before, before) ||
+      // A flat face cannot fold, and may turn as far as it likes.
+      const double area = bent.size == 3 ? norm(now) : dot(now, unit(before));
+      if (area < least_kept_clearance * norm(before) ||
           dot(unit(now), bent.position(at) - centre) < least_height)
         return true;
     }
   return false;
 }
 
-class Bending {
+class Motion {
 public:
-  Bending(Mesh &mesh, const std::vector<Vec3> &shifts)
+  Motion(Mesh &mesh, const std::vector<Vec3> &shifts)
       : mesh_(mesh), shifts_(shifts), tries_(shifts.size()) {
     for (int c = 0; c < isize(mesh.cells); ++c)
       if (any_node(c, [&](int node) { return shifts[node] != Vec3{}; }))
@@ -124,8 +126,11 @@ private:
 
 } // namespace
 
-void bend_edges(Mesh &mesh, const std::vector<Vec3> &shifts) {
-  Bending(mesh, shifts).run();
+void move_nodes(Mesh &mesh, std::vector<Vec3> shifts) {
+  mesh.halo.collect(shifts.data(), 1,
+                    [](Vec3 &own, const Vec3 &other) { own = other == Vec3{} ? own : other; });
+  mesh.halo.update(shifts.data());
+  Motion(mesh, shifts).run();
 }
 
 } // namespace starcell
