@@ -13,6 +13,10 @@ namespace {
 /// it.
 constexpr double linear_share = 1.0 / 3, quadratic_share = 0.2 / 0.85;
 
+/// A large cell also stiffens the voxels beside it, which are not judged. This factor on its
+/// squared error centres the estimates of benchmarks/images.py on their true errors.
+constexpr double image_factor = 1.25;
+
 /// Below these shares of the run's peak energy, and of what each node's motion alone would store, a
 /// body is as good as unloaded.
 constexpr double least_energy_share = 1e-4, least_resolved_energy = 1e-14;
@@ -31,44 +35,97 @@ double mean_square(Span<const Voigt> differences, bool of_quadratic,
                       : linear_share * squares + (1 - linear_share) * dot(mean, flexibility * mean);
 }
 
+/// A linear cell of a nearly incompressible material has a false pressure, whose energy is far less
+/// than the stiffness that it adds. This factor on the squared error is a fit to images with
+/// Poisson's ratios from 0.3, where it is 1, to 0.499, where it is 3.
+double volumetric_locking(const Elasticity &d) {
+  constexpr double ordinary_ratio = 3.5, power = 0.22;
+  return std::pow(std::max(confined_over_shear(d) / ordinary_ratio, 1.0), power);
+}
+
+/// What an image's large cells are compared with. The single voxels on a stepped surface have
+/// errors of their own, which must not count, so each large cell at a node weighs by its volume.
+/// Where all are large, the tractions are imposed, which shows what they miss in torsion.
+std::vector<Voigt> image_reference(const Structure &structure, const NodalStress &field,
+                                   const OwnStress &own, const SurfaceConditions &conditions) {
+  const Mesh &mesh = structure.mesh;
+  struct Sum {
+    std::array<float, 6> stress{};
+    float volume = 0, voxels = 0;
+    void operator+=(const Sum &other) {
+      for (int k = 0; k < 6; ++k)
+        stress[k] += other.stress[k];
+      volume += other.volume;
+      voxels += other.voxels;
+    }
+  };
+  std::vector<Sum> sums(field.nodes.size());
+  for (int c = 0; c < isize(mesh.cells); ++c) {
+    const double size = mesh.cells[c].scale / mesh.voxel;
+    const auto volume = static_cast<float>(size * size * size);
+    for (int a = 0; a < isize(mesh.cell_nodes[c]); ++a) {
+      Sum &sum = sums[field.cell_points[mesh.cell_nodes.starts[c] + a]];
+      (own[c].empty() ? sum.voxels : sum.volume) += volume;
+      for (int k = 0; k < 6 && !own[c].empty(); ++k)
+        sum.stress[k] += volume * own[c][a][k];
+    }
+  }
+  add_across_ranks(mesh, field, sums);
+  std::vector<Voigt> stress = field.stress;
+  std::vector<char> is_among_large(sums.size());
+  for (std::size_t p = 0; p < sums.size(); ++p) {
+    is_among_large[p] = static_cast<char>(sums[p].voxels == 0);
+    for (int k = 0; k < 6 && sums[p].voxels > 0; ++k)
+      stress[p][k] =
+          (sums[p].stress[k] + sums[p].voxels * stress[p][k]) / (sums[p].volume + sums[p].voxels);
+  }
+  OuterFaces(mesh, field, conditions, is_among_large).impose_tractions(structure.model, stress);
+  return stress;
+}
+
 } // namespace
 
 double judged_share(const Structure &structure, int cell) {
   const Mesh &mesh = structure.mesh;
-  if (structure.model.adaptivity)
+  if (structure.model.adaptivity || mesh.voxel == 0)
     return 1;
   // The squared error of a cell of order p is proportional to its size to the power 2p.
   const double ratio = square(mesh.voxel / mesh.cells[cell].scale);
-  return ratio > 0.99 ? 0 : 1 - (is_quadratic(mesh.shape(cell)) ? square(ratio) : ratio);
+  return ratio > 0.99
+             ? 0
+             : image_factor * (1 - (is_quadratic(mesh.shape(cell)) ? square(ratio) : ratio));
 }
 
 std::vector<double> estimate_errors(const Structure &structure, const NodalStress &field,
                                     const OwnStress &own, const SurfaceConditions &conditions) {
   const Mesh &mesh = structure.mesh;
-  // An image's stress is reported without its tractions. They show what large cells miss in
-  // torsion.
-  std::vector<Voigt> corrected;
-  if (mesh.voxel > 0 && mesh.comm().any(!own.values.empty()))
-    OuterFaces(mesh, field, conditions, [&](int c) {
-      return !own[c].empty();
-    }).impose_tractions(structure.model, corrected = field.stress);
-  const std::vector<Voigt> &recovered = corrected.empty() ? field.stress : corrected;
+  const std::vector<Voigt> of_image = mesh.voxel > 0 && mesh.comm().any(!own.values.empty())
+                                          ? image_reference(structure, field, own, conditions)
+                                          : std::vector<Voigt>();
+  const std::vector<Voigt> &recovered = of_image.empty() ? field.stress : of_image;
 
+  std::vector<double> lockings;
+  for (const Material &material : structure.model.materials)
+    lockings.push_back(volumetric_locking(material.elasticity));
   const std::vector<Elasticity> flexibility = compliances(structure.model);
   std::vector<double> errors = mesh.cell_volumes();
   std::vector<Voigt> differences;
   for (int c = 0; c < isize(errors); ++c) {
+    if (own[c].empty()) {
+      errors[c] = 0;
+      continue;
+    }
     differences.resize(own[c].size());
     for (int a = 0; a < isize(differences); ++a)
       for (int k = 0; k < 6; ++k)
         differences[a][k] =
             recovered[field.cell_points[mesh.cell_nodes.starts[c] + a]][k] - own[c][a][k];
     const Cell &cell = mesh.cells[c];
-    errors[c] = differences.empty()
-                    ? 0
-                    : std::sqrt(judged_share(structure, c) * errors[c] / cell.stiffness *
-                                mean_square(differences, is_quadratic(mesh.shape(c)),
-                                            flexibility[cell.material]));
+    const bool has_middles = is_quadratic(mesh.shape(c));
+    const double factor = judged_share(structure, c) / cell.stiffness *
+                          (has_middles || mesh.is_bending_brick(c) ? 1 : lockings[cell.material]);
+    errors[c] = std::sqrt(factor * errors[c] *
+                          mean_square(differences, has_middles, flexibility[cell.material]));
   }
   return errors;
 }

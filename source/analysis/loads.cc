@@ -1,6 +1,7 @@
 #include <starcell/analysis/loads.h>
 
 #include <starcell/base/text.h>
+#include <starcell/mesh/middle_nodes.h>
 #include <starcell/mesh/node_factors.h>
 #include <starcell/mesh/selection.h>
 
@@ -71,6 +72,21 @@ void NodalLoad::add_share(double time, Vector &forces) const {
 
 Vector NodalLoad::at(double time) const {
   return total_force(matrices_->mesh(), {this, 1}, time);
+}
+
+void set_initial_velocities(const Mesh &mesh, const Model &model, Vector &v) {
+  bool is_from_deck = false;
+  for (const Condition &velocity : model.initial_velocities) {
+    is_from_deck = !velocity.node_factors.empty();
+    for (const int node :
+         select_nodes(mesh, model, velocity.selection, "initial velocity " + quote(velocity.name)))
+      for (int k = 0; k < 3 && node < mesh.halo.owned(); ++k)
+        if (velocity.values[k])
+          v[3 * node + k] =
+              motion_factor(mesh, velocity, node) * velocity.value(k, mesh.nodes[node], 0);
+  }
+  if (is_from_deck && mesh.has_added_middles)
+    interpolate_middles(mesh, std::vector<char>(v.size(), 1), v);
 }
 
 Vector total_force(const Mesh &mesh, Span<const NodalLoad> loads, double time) {

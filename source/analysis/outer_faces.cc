@@ -42,12 +42,17 @@ void project(const Elasticity &elasticity, const std::vector<Voigt> &conditions,
 } // namespace
 
 OuterFaces::OuterFaces(const Mesh &mesh, const NodalStress &field,
-                       const SurfaceConditions &conditions,
-                       const std::function<bool(int)> &includes)
+                       const SurfaceConditions &conditions, const std::vector<char> &is_wanted)
     : field_(field), conditions_(conditions), is_trimmed_(mesh.origin == Mesh::Origin::trimmed) {
   std::vector<std::pair<int, Side>> own;
   mesh.for_each_face([&](FaceRef face) {
-    if (mesh.region_behind(face) != void_region || !includes(face.cell))
+    if (mesh.region_behind(face) != void_region)
+      return;
+    const auto wants = [&](int a) { return is_wanted[field.point_of(mesh, face, a)] != 0; };
+    bool is_needed = false;
+    for (int a = 0; a < isize(mesh.shape(face.cell).faces[face.face]); ++a)
+      is_needed = is_needed || wants(a);
+    if (!is_needed)
       return;
     const Facet facet = mesh.facet(face);
     const Vec3 centre = mean_of(facet.points());
@@ -57,6 +62,8 @@ OuterFaces::OuterFaces(const Mesh &mesh, const NodalStress &field,
       held &= conditions.held[node];
     const auto load = conditions.loads.find(face);
     for (int a = 0; a < facet.size; ++a) {
+      if (!wants(a))
+        continue;
       const Vec3 normal = unit(facet.normal(face_nodes(facet.size)[a]));
       const Vec3 traction = load == conditions.loads.end()
                                 ? Vec3{}

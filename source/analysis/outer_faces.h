@@ -23,10 +23,10 @@ struct SurfaceConditions {
 /// The outer faces at each point of a stress field.
 class OuterFaces {
 public:
-  /// Collective. It takes the faces of the cells for which `includes` holds, and keeps references
-  /// to the other arguments.
+  /// Collective. It serves the points that `is_wanted` marks, and keeps references to the other
+  /// arguments.
   OuterFaces(const Mesh &mesh, const NodalStress &field, const SurfaceConditions &conditions,
-             const std::function<bool(int)> &includes);
+             const std::vector<char> &is_wanted);
 
   /// Gives each point on the surface the traction that is known there. Of all such changes it makes
   /// the one of least energy, which leaves the strains along the surface as they are.

@@ -11,9 +11,11 @@
 namespace starcell {
 namespace {
 
-/// A patch on a boundary is one-sided, and takes in a second ring of cells. Its weights fall as
-/// this power of 1 + (distance / the root mean square distance in the first ring)^2.
-const double falloff = std::getenv("X_FALL") ? std::atof(std::getenv("X_FALL")) : 3;
+/// A patch on a boundary is one-sided, and takes in a second ring of cells, which must count for
+/// little. The argument is the squared distance over its mean in the first ring.
+double falling_weight(double squared_distance) {
+  return 1 / ((1 + squared_distance) * square(1 + squared_distance));
+}
 
 class Patches {
 public:
@@ -45,9 +47,8 @@ public:
       add_cells_at(members_[i], material);
     samples_.clear();
     for (const int member : members_)
-      samples_.push_back(
-          {around_.nodes[member], nodal(u_.data(), member),
-           is_on_boundary ? std::pow(1 + squared_distance(member) / reach, -falloff) : 1});
+      samples_.push_back({around_.nodes[member], nodal(u_.data(), member),
+                          is_on_boundary ? falling_weight(squared_distance(member) / reach) : 1});
     return {samples_, degree};
   }
 

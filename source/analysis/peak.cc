@@ -25,8 +25,7 @@ Singularity singularity_near(const Frame &frame, const SurfaceConditions &condit
       for (const int node : mesh.cell_nodes[c])
         is_near[node] = 1;
   mesh.halo.maximise(is_near.data());
-  const OuterFaces faces(mesh, field, conditions,
-                         [&](int c) { return has_marked_node(c, is_near); });
+  const OuterFaces faces(mesh, field, conditions, pick(is_near, field.nodes));
 
   auto found = static_cast<double>(Singularity::none);
   double lowest = peak.von_mises;

@@ -13,8 +13,7 @@ using Goal = Adaptivity::Goal;
 /// The error of a stiffness is the square of that in the energy norm. An image is refined until the
 /// estimate of that square is below the first number, which leaves a margin to the 2 % that is
 /// promised. Each round aims at the second.
-const double image_stiffness_error = std::getenv("X_IMG") ? std::atof(std::getenv("X_IMG")) : 0.012,
-             image_aim = 0.006;
+constexpr double image_stiffness_error = 0.009, image_aim = 0.005;
 
 /// Above this estimate, stresses are commonly off by a fifth and stiffnesses by 4 %. For an image
 /// the limit is where its stiffness is 2 % from that of its voxels.

@@ -3,9 +3,6 @@
 #include "stepper.h"
 
 #include <starcell/base/text.h>
-#include <starcell/mesh/middle_nodes.h>
-#include <starcell/mesh/node_factors.h>
-#include <starcell/mesh/selection.h>
 
 namespace starcell {
 
@@ -46,16 +43,8 @@ void Stepper::start_moving() {
   // stresses.
   const bool is_first = std::none_of(
       &model.steps[0], &step_, [](const Step &step) { return step.type == Step::Type::transient; });
-  for (const Condition &velocity : is_first ? model.initial_velocities : std::vector<Condition>())
-    for (const int node :
-         select_nodes(mesh, model, velocity.selection, "initial velocity " + quote(velocity.name)))
-      for (int k = 0; k < 3 && node < mesh.halo.owned(); ++k)
-        if (velocity.values[k])
-          state_.v[3 * node + k] =
-              motion_factor(mesh, velocity, node) * velocity.value(k, mesh.nodes[node], 0);
-  if (is_first && mesh.has_added_middles && !model.initial_velocities.empty() &&
-      !model.initial_velocities[0].node_factors.empty())
-    interpolate_middles(mesh, std::vector<char>(state_.v.size(), 1), state_.v);
+  if (is_first)
+    set_initial_velocities(mesh, model, state_.v);
   state_.a = structure_.zeros();
   prescribe_rates(0, state_.v, state_.a);
   constraints.distribute(state_.v.data());

@@ -18,7 +18,7 @@ public:
     Mesh mesh = distribute(read_(context), context.model, context.comm, context.log);
     make_seams(mesh, context.model);
     join_pieces(mesh, context.model);
-    if (choose_order(mesh, context.model, context.log) == 2)
+    if (choose_order(mesh, context.model, context.is_for_abaqus, context.log) == 2)
       add_middle_nodes(mesh);
     return mesh;
   }

@@ -16,7 +16,7 @@ Key unknowns_if_quadratic(const Mesh &mesh) {
 
 } // namespace
 
-int choose_order(const Mesh &mesh, const Model &model, Log &log) {
+int choose_order(const Mesh &mesh, const Model &model, bool is_for_abaqus, Log &log) {
   const Key bending = mesh.comm().count(
       std::count(mesh.has_bending_modes.begin(), mesh.has_bending_modes.end(), 1));
   if (model.order != Order::automatic) {
@@ -32,6 +32,11 @@ int choose_order(const Mesh &mesh, const Model &model, Log &log) {
   }
   if (mesh.origin == Mesh::Origin::voxels || model.mesh_revision < accurate_mesh_revision) {
     log.say("Order: 1");
+    return 1;
+  }
+  if (is_for_abaqus && std::any_of(model.interfaces.begin(), model.interfaces.end(),
+                                   [](const Interface &i) { return i.law != nullptr; })) {
+    log.say("Order: 1, since ABAQUS has no quadratic cohesive element");
     return 1;
   }
   const Key unknowns = unknowns_if_quadratic(mesh),

@@ -20,7 +20,7 @@ public:
       marks.assign(marks.size(), 1);
     } else if (const auto set = mesh_.node_sets.find(name); set != mesh_.node_sets.end()) {
       mark_set(set->second, marks);
-    } else if (const int plane = index_of(plane_names, name); plane >= 0) {
+    } else if (const int plane = plane_named(name); plane >= 0) {
       const double level = (plane % 2 == 0 ? mesh_.bounds.low : mesh_.bounds.high)[plane / 2];
       // Files often hold coordinates in single precision.
       const double tolerance = (mesh_.origin == Mesh::Origin::voxels ? 1e-9 : 1e-6) *
@@ -134,6 +134,10 @@ std::vector<int> marked(const std::vector<char> &marks) {
 }
 
 } // namespace
+
+int plane_named(const std::string &name) {
+  return index_of(plane_names, name);
+}
 
 std::vector<char> regions_named(const std::vector<Region> &regions, const Model &model,
                                 const std::string &name) {

@@ -11,6 +11,10 @@ template class Registry<MaterialLaw>;
 template class Registry<CohesiveLaw>;
 template class Registry<RefinementCriterion>;
 
+double confined_over_shear(const Elasticity &d) {
+  return std::min({d[0][0], d[1][1], d[2][2]}) / std::max({d[3][3], d[4][4], d[5][5]});
+}
+
 bool Model::is_nonlinear() const {
   return std::any_of(interfaces.begin(), interfaces.end(),
                      [](const Interface &i) { return i.type != Interface::Type::tie; });

@@ -145,7 +145,8 @@ private:
     add_true_surfaces(mesh);
     join_pieces(mesh, context.model);
     // An adaptive run keeps the order of its first mesh.
-    order_ = order_ > 0 ? order_ : choose_order(mesh, context.model, context.log);
+    order_ =
+        order_ > 0 ? order_ : choose_order(mesh, context.model, context.is_for_abaqus, context.log);
     if (order_ == 2) {
       add_middle_nodes(mesh);
       move_middles_to_surface(mesh, region_solids());

@@ -183,15 +183,20 @@ bool VoxelBricks::must_split(const Octant &octant) const {
          });
 }
 
-bool VoxelBricks::touches_boundary(const Octant &octant) const {
-  const int size = octant.size / lattice_.cell;
-  if (size <= 1)
+bool VoxelBricks::is_near_boundary(const Octant &octant) const {
+  const int material = octant.size > lattice_.cell ? materials_[start_of(octant)] : void_region;
+  if (material == void_region)
     return false;
-  const std::size_t start = start_of(octant);
-  const int material = materials_[start];
-  return material != void_region &&
-         any_cell(start - (stride_ + 1) * stride_ - 1, size + 2,
+  Octant parent{{}, std::min(2 * octant.size, side_ * lattice_.cell)};
+  for (int k = 0; k < 3; ++k)
+    parent.corner[k] = octant.corner[k] / parent.size * parent.size;
+  return any_cell(start_of(parent) - (stride_ + 1) * stride_ - 1, parent.size / lattice_.cell + 2,
                   [&](std::size_t i) { return materials_[i] != material; });
+}
+
+bool VoxelBricks::is_void(const Octant &octant, const Int3 &cell) const {
+  return materials_[start_of(octant) + (cell[2] * stride_ + cell[1]) * stride_ + cell[0]] ==
+         void_region;
 }
 
 Filling VoxelBricks::filling(const Octant &octant) const {

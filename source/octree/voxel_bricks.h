@@ -15,8 +15,10 @@ public:
 
   /// Whether the octant holds more than one material or stiffness, or borders on an interface.
   bool must_split(const Octant &octant) const;
-  /// Whether a solid octant touches another material, void or a side of the image.
-  bool touches_boundary(const Octant &octant) const;
+  /// Whether a solid octant, or its parent, touches another material, void or a side of the image.
+  bool is_near_boundary(const Octant &octant) const;
+  /// For a smallest cell in the octant or in its rim, counted from the octant's corner.
+  bool is_void(const Octant &octant, const Int3 &cell) const;
   Filling filling(const Octant &octant) const;
   /// A few of the labels that were met.
   const std::vector<long long> &labels_seen() const { return labels_seen_; }

@@ -6,12 +6,22 @@
 #include <starcell/mesh/seams.h>
 
 #include "cell_collector.h"
+#include "condition_detail.h"
 #include "voxel_bricks.h"
 
 namespace starcell {
 namespace {
 
 using Opener = std::function<std::unique_ptr<Voxels>(const MeshContext &)>;
+
+/// The estimate is trusted only if a graded image has this many cells along its longest side.
+constexpr int fewest_cells_along = 8;
+
+/// From a Poisson's ratio of about 0.46 on, large cells lock, however far they are from a boundary.
+bool is_rubbery(const Material &material) {
+  constexpr double largest_ratio = 13;
+  return confined_over_shear(material.elasticity) > largest_ratio;
+}
 
 class VoxelMesher : public Mesher {
 public:
@@ -46,15 +56,15 @@ public:
 
 private:
   /// A job of one solve is refined where its error asks. In any other, the loads or the modes are
-  /// not known beforehand. Its cells then start from single voxels at every boundary, so that none
-  /// is larger than its distance from one.
+  /// not known beforehand. Its cells then start from single voxels at every boundary, and none is
+  /// larger than about half its distance from one.
   enum class Grading { none, by_solution, by_distance };
 
   Grading choose_grading(const MeshContext &context) const {
     const Model &model = context.model;
     if (!settings_.is_graded || model.adaptivity || model.mesh_revision < accurate_mesh_revision)
       return Grading::none;
-    return model.is_one_solve() && context.is_solved_here ? Grading::by_solution
+    return model.is_one_solve() && !context.is_for_abaqus ? Grading::by_solution
                                                           : Grading::by_distance;
   }
 
@@ -83,6 +93,10 @@ private:
     int largest = lattice_.cell;
     while (2 * largest / lattice_.cell * settings_.smallest_cell <= settings_.largest_cell)
       largest *= 2;
+    const int longest_side = *std::max_element(lattice_.extents.begin(), lattice_.extents.end());
+    while (grading_ != Grading::none && largest > lattice_.cell &&
+           fewest_cells_along * largest > longest_side)
+      largest /= 2;
     forest_ =
         std::make_unique<Forest>(lattice_, std::max(largest, 16 * lattice_.cell), context.comm);
     std::unique_ptr<VoxelBricks> bricks;
@@ -94,12 +108,19 @@ private:
     labels_ = context.comm.all_gather(bricks->labels_seen());
     sort_unique(labels_);
 
+    const ConditionDetail conditions(context.model, lattice_, *bricks);
     forest_->grow(
         settings_.handover * lattice_.cell,
         [&](const Octant &o) {
-          return bricks->must_split(o) ||
-                 (grading_ == Grading::by_distance && bricks->touches_boundary(o)) ||
-                 (o.size > largest && bricks->filling(o).region != void_region);
+          if (bricks->must_split(o))
+            return true;
+          const int material = o.size > lattice_.cell ? bricks->filling(o).region : void_region;
+          if (material == void_region)
+            return false;
+          return o.size > largest ||
+                 (grading_ == Grading::by_distance &&
+                  (bricks->is_near_boundary(o) || is_rubbery(context.model.materials[material]))) ||
+                 (grading_ != Grading::none && conditions.must_split(o));
         },
         [&](const Octant &o) { return bricks->filling(o); });
   }
@@ -153,7 +174,8 @@ private:
     keep_supported_pieces(mesh, context.model, context.log);
     make_seams(mesh, context.model);
     join_pieces(mesh, context.model);
-    order_ = order_ > 0 ? order_ : choose_order(mesh, context.model, context.log);
+    order_ =
+        order_ > 0 ? order_ : choose_order(mesh, context.model, context.is_for_abaqus, context.log);
     if (order_ == 2)
       add_middle_nodes(mesh);
     return mesh;

@@ -5,6 +5,8 @@
 #include "files.h"
 
 #include <starcell/element/topology.h>
+#include <starcell/mesh/middle_nodes.h>
+#include <starcell/mesh/whole_mesh.h>
 #include <starcell/model/cohesive_law.h>
 
 namespace starcell {
@@ -54,7 +56,9 @@ public:
     add_properties();
     for (int i = 0; i < isize(model_.interfaces); ++i)
       add_interface(model_.interfaces[i], mesh_.seams[i]);
-    for (const Equation &equation : model_.equations) {
+    std::vector<Equation> equations = model_.equations;
+    append(equations, straight_edge_equations(mesh_, model_));
+    for (const Equation &equation : equations) {
       out_.line("*Equation\n", equation.terms.size());
       for (const Equation::Term &term : equation.terms)
         out_.line(node_of_.find(term.node) + 1, ", ", term.component + 1, ", ",
@@ -80,10 +84,22 @@ private:
     out_.integers(nodes, true);
   }
 
+  std::vector<int> brick_nodes(int cell) const {
+    return pick(std::vector<int>(mesh_.cell_nodes[cell].begin(), mesh_.cell_nodes[cell].end()),
+                brick_corners(mesh_.shape(cell)));
+  }
+
+  /// A brick with bending modes is ABAQUS's own C3D8I, and every other cell a user element.
   void add_cells() {
     std::map<int, std::vector<int>> by_nodes;
     for (int c = 0; c < isize(mesh_.cells); ++c)
-      by_nodes[isize(mesh_.cell_nodes[c])].push_back(c);
+      if (!mesh_.is_bending_brick(c))
+        by_nodes[isize(mesh_.cell_nodes[c])].push_back(c);
+    if (contains(mesh_.has_bending_modes, 1))
+      out_.line("*Element, type=C3D8I");
+    for (int c = 0; c < isize(mesh_.cells); ++c)
+      if (mesh_.is_bending_brick(c))
+        add_element(c + 1, brick_nodes(c));
     for (const auto &[nodes, cells] : by_nodes) {
       out_.line("*User Element, nodes=", nodes, ", type=U", nodes,
                 ", properties=8, i properties=3, coordinates=3, variables=", 6 * nodes + 6,
@@ -93,12 +109,26 @@ private:
     }
   }
 
+  void add_solid_section(const std::string &name, const Material &material,
+                         const std::vector<double> &constants) {
+    out_.line("*Solid Section, elset=", name, ", material=", name, "\n,\n*Material, name=", name,
+              "\n*Elastic");
+    out_.reals(constants);
+    if (material.density > 0)
+      out_.line("*Density\n", real(material.density));
+    if (material.mass_damping > 0 || material.stiffness_damping > 0)
+      out_.line("*Damping, alpha=", real(material.mass_damping),
+                ", beta=", real(material.stiffness_damping));
+  }
+
   void add_properties() {
-    std::map<std::pair<int, double>, std::vector<int>> groups;
+    std::map<std::tuple<int, double, bool>, std::vector<int>> groups;
     for (int c = 0; c < isize(mesh_.cells); ++c)
-      groups[{mesh_.cells[c].material, mesh_.cells[c].stiffness}].push_back(c + 1);
+      groups[{mesh_.cells[c].material, mesh_.cells[c].stiffness, mesh_.is_bending_brick(c)}]
+          .push_back(c + 1);
     for (const auto &[group, cells] : groups) {
-      const Material &material = model_.materials[group.first];
+      const auto &[number, factor, is_brick] = group;
+      const Material &material = model_.materials[number];
       const double lame = material.elasticity[0][1], shear = material.elasticity[3][3];
       const double ratio = lame / (2 * (lame + shear)), modulus = 2 * shear * (1 + ratio);
       for (const Voigt &row : material.elasticity - isotropic_elasticity(modulus, ratio))
@@ -106,51 +136,96 @@ private:
           throw InputError(
               material.place, "material ", quote(material.name),
               " cannot be exported, because the user element's properties are isotropic.");
-      softest_ = std::min(softest_, group.second * modulus);
+      softest_ = std::min(softest_, factor * modulus);
       const std::string name =
-          out_.label(group.second == 1 ? material.name : cat(material.name, '_', cells[0]));
+          out_.label(factor == 1 ? material.name : cat(material.name, '_', cells[0]));
       out_.line("*Elset, elset=", name);
       out_.integers(cells);
+      if (is_brick) {
+        add_solid_section(name, material, {modulus, ratio});
+        continue;
+      }
       out_.line("*Uel Property, elset=", name);
-      out_.reals({group.second * modulus, ratio, material.density, material.mass_damping,
+      out_.reals({factor * modulus, ratio, material.density, material.mass_damping,
                   material.stiffness_damping, 0, 0, 0});
       out_.integers({1, isize(mesh_.cells), 1});
     }
   }
 
-  /// The apex of an overlay is the cell's node that is furthest behind the face, so it adds no
-  /// unknowns.
-  std::string add_surface(const std::string &wish, const std::vector<FaceRef> &faces) {
+  /// The apex of an overlay on a linear face is the cell's node that is furthest behind the face,
+  /// so it adds no unknowns.
+  std::vector<int> pyramid_under(FaceRef face) const {
+    const Mesh::FaceNodes outward = mesh_.face_nodes(face);
+    std::vector<int> nodes(outward.begin(), outward.end());
+    std::reverse(nodes.begin(), nodes.end());
+    const Vec3 normal = mesh_.facet(face).area_vector();
+    nodes.push_back(*std::min_element(
+        mesh_.cell_nodes[face.cell].begin(), mesh_.cell_nodes[face.cell].end(),
+        [&](int a, int b) { return dot(mesh_.nodes[a], normal) < dot(mesh_.nodes[b], normal); }));
+    return nodes;
+  }
+
+  /// One on a quadratic face reaches half-way to the scaling centre, with nodes of its own.
+  std::vector<int> prism_under(FaceRef face) {
+    const Mesh::FaceNodes outward = mesh_.face_nodes(face);
+    std::vector<int> base(outward.begin(), outward.end());
+    reverse_face(base);
+    const int corners = isize(base) / 2;
+    std::vector<int> nodes;
+    // The corners of the base and of the top, their middles, and the middles of the upright edges.
+    for (const auto &[first, depth] :
+         {std::pair{0, 0.0}, {0, 0.5}, {corners, 0.0}, {corners, 0.5}, {0, 0.25}})
+      for (int a = first; a < first + corners; ++a) {
+        nodes.push_back(depth == 0 ? base[a] : last_node_);
+        if (const Vec3 &x = mesh_.nodes[base[a]]; depth > 0)
+          add_node(++last_node_, x + depth * (mesh_.centre(face.cell) - x));
+      }
+    return nodes;
+  }
+
+  void add_overlays(const std::string &name, const std::vector<FaceRef> &faces) {
     if (overlay_material_.empty())
       out_.line("*Material, name=", overlay_material_ = out_.label("overlay"), "\n*Elastic\n",
                 real(1e-16 * softest_), ", 0.3");
-    std::string name = out_.label(wish + "_faces");
-    for (const int corners : {3, 4}) {
-      bool is_first = true;
-      for (const FaceRef face : faces) {
-        const Facet facet = mesh_.facet(face);
-        if (facet.size > 4)
-          throw InputError({model_.file}, quote(wish),
-                           " cannot be exported, because overlay elements cannot follow faces with "
-                           "mid-side nodes.");
-        if (facet.size != corners)
-          continue;
-        if (std::exchange(is_first, false))
-          out_.line("*Element, type=C3D", corners + 1, ", elset=", name);
-        const Mesh::FaceNodes outward = mesh_.face_nodes(face);
-        std::vector<int> nodes(std::make_reverse_iterator(outward.end()),
-                               std::make_reverse_iterator(outward.begin()));
-        const Vec3 normal = facet.area_vector();
-        nodes.push_back(*std::min_element(mesh_.cell_nodes[face.cell].begin(),
-                                          mesh_.cell_nodes[face.cell].end(), [&](int a, int b) {
-                                            return dot(mesh_.nodes[a], normal) <
-                                                   dot(mesh_.nodes[b], normal);
-                                          }));
-        add_element(++last_element_, nodes);
-      }
+    if (std::any_of(faces.begin(), faces.end(),
+                    [&](FaceRef face) { return is_quadratic(mesh_.shape(face.cell)); }))
+      out_.line("*Node");
+    std::map<std::size_t, std::vector<std::vector<int>>> by_nodes;
+    for (const FaceRef face : faces) {
+      std::vector<int> nodes =
+          is_quadratic(mesh_.shape(face.cell)) ? prism_under(face) : pyramid_under(face);
+      by_nodes[nodes.size()].push_back(std::move(nodes));
     }
-    out_.line("*Solid Section, elset=", name, ", material=", overlay_material_,
-              "\n,\n*Surface, type=ELEMENT, name=", name, '\n', name, ", S1");
+    for (const auto &[count, elements] : by_nodes) {
+      out_.line("*Element, type=C3D", count, ", elset=", name);
+      for (const std::vector<int> &nodes : elements)
+        add_element(++last_element_, nodes);
+    }
+    out_.line("*Solid Section, elset=", name, ", material=", overlay_material_, "\n,");
+  }
+
+  /// ABAQUS's number for a face of a brick.
+  int brick_side(FaceRef face) const {
+    const Ragged<int> sides = standard_faces(CellType::brick, brick_nodes(face.cell));
+    const Mesh::FaceNodes nodes = mesh_.face_nodes(face);
+    int side = 0;
+    while (!std::is_permutation(nodes.begin(), nodes.end(), sides[side].begin()))
+      ++side;
+    return side + 1;
+  }
+
+  /// A user element has no faces, so overlay elements of next to no stiffness stand in.
+  std::string add_surface(const std::string &wish, std::vector<FaceRef> faces) {
+    std::string name = out_.label(wish + "_faces"), members;
+    for (const FaceRef face : faces)
+      if (mesh_.is_bending_brick(face.cell))
+        members += cat('\n', face.cell + 1, ", S", brick_side(face));
+    remove_where(faces, [&](FaceRef face) { return mesh_.is_bending_brick(face.cell); });
+    if (!faces.empty()) {
+      add_overlays(name, faces);
+      members += cat('\n', name, ", S1");
+    }
+    out_.line("*Surface, type=ELEMENT, name=", name, members);
     return name;
   }
 
@@ -225,7 +300,8 @@ private:
       const Mesh::FaceNodes own = mesh_.face_nodes(seam.faces[f]);
       if (own.size() > 4)
         throw InputError(interface.place, "interface ", quote(interface.name),
-                         " cannot be exported, because ABAQUS has no quadratic cohesive element.");
+                         " cannot be exported, because ABAQUS has no quadratic cohesive element. "
+                         "Use linear cells, as with Mesh/Order = 1.");
       if (std::exchange(corners, isize(own)) != isize(own))
         out_.line("*Element, type=COH3D", 2 * corners, ", elset=", name);
       std::vector<int> nodes(own.begin(), own.end());

@@ -2,6 +2,7 @@
 
 #include <starcell/analysis/loads.h>
 #include <starcell/base/text.h>
+#include <starcell/mesh/middle_nodes.h>
 #include <starcell/mesh/node_factors.h>
 #include <starcell/mesh/selection.h>
 
@@ -20,8 +21,8 @@ public:
   std::string run() {
     for (const Probe &probe : model_.probes)
       add_probe(probe);
-    for (const Condition &velocity : model_.initial_velocities)
-      add_velocity(velocity);
+    if (!model_.initial_velocities.empty())
+      add_velocities();
     for (const Step &step : model_.steps)
       add_step(step);
     return out_.text;
@@ -44,7 +45,8 @@ private:
       probes_.push_back(head_.text.node_set(probe.name, nodes));
   }
 
-  void add_velocity(const Condition &velocity) {
+  void add_velocities() {
+    const Condition &velocity = model_.initial_velocities[0];
     const auto first = std::find_if(model_.steps.begin(), model_.steps.end(),
                                     [](const Step &s) { return s.type != Step::Type::modal; });
     if (first != model_.steps.end() && first->type == Step::Type::static_)
@@ -52,12 +54,11 @@ private:
           velocity.selection.place, "initial velocity ", quote(velocity.name),
           " cannot be exported, because ABAQUS forgets it in a static step. Remove that step.");
     head_.text.line("*Initial Conditions, type=VELOCITY");
-    for (const int node : select_nodes(mesh_, model_, velocity.selection))
-      for (int k = 0; k < 3; ++k)
-        if (velocity.values[k])
-          head_.text.line(
-              node + 1, ", ", k + 1, ", ",
-              real(motion_factor(mesh_, velocity, node) * velocity.value(k, mesh_.nodes[node], 0)));
+    Vector values(3 * mesh_.nodes.size());
+    set_initial_velocities(mesh_, model_, values);
+    for (int i = 0; i < isize(values); ++i)
+      if (values[i] != 0)
+        head_.text.line(i / 3 + 1, ", ", i % 3 + 1, ", ", real(values[i]));
   }
 
   void add_step(const Step &step) {
@@ -92,6 +93,8 @@ private:
       out_.line("*Cload, op=NEW\n*Dload, op=NEW\n*Dsload, op=NEW");
       for (const Load &load : step.loads)
         add_load(step, load);
+      if (const auto is_constrained = constrained_unknowns(mesh_, model_, holder))
+        add_spread_forces(step, *is_constrained);
       for (const std::string &probe : probes_)
         out_.line("*Output, history\n*Node Output, nset=", probe, "\nU");
     }
@@ -131,18 +134,21 @@ private:
 
   void add_support(const Step &step, int s, int k, const std::vector<int> &holder) {
     const Condition &support = step.supports[s];
-    std::vector<int> nodes = select_nodes(mesh_, model_, support.selection);
-    const std::vector<int> all = nodes;
+    const std::vector<int> all = select_nodes(mesh_, model_, support.selection);
+    std::vector<int> nodes = indices(isize(mesh_.nodes));
     remove_where(nodes, [&](int node) { return holder[3 * node + k] != s; });
     if (nodes.empty())
       return;
     const auto values_at = [&](const std::vector<int> &which, double time) {
-      Vector values;
+      Vector u(holder.size()), values;
+      for (int i = k; i < isize(u) && step.type != Step::Type::modal; i += 3)
+        if (holder[i] == s || (holder[i] >= 0 && holds_deck_edges(mesh_, step)))
+          u[i] = motion_factor(mesh_, step.supports[holder[i]], i / 3) *
+                 step.supports[holder[i]].value(k, mesh_.nodes[i / 3], time);
+      if (holds_deck_edges(mesh_, step))
+        interpolate_middles(mesh_, std::vector<char>(u.size(), 1), u);
       for (const int node : which)
-        values.push_back(step.type == Step::Type::modal
-                             ? 0
-                             : motion_factor(mesh_, support, node) *
-                                   support.value(k, mesh_.nodes[node], time));
+        values.push_back(u[3 * node + k]);
       return values;
     };
     Vector values;
@@ -151,13 +157,14 @@ private:
         [&](double time) { return values_at(nodes, time); }, values);
     out_.line("*Boundary, op=NEW", amplitude);
     // The whole set keeps the support's name, and may be used if it overrides nothing.
-    const bool is_harmless = std::all_of(all.begin(), all.end(), [&](int node) {
-      const Condition &first = step.supports[holder[3 * node + k]];
-      return &first == &support ||
-             (amplitude.empty() && !first.depends_on_time(k) &&
-              motion_factor(mesh_, first, node) * first.value(k, mesh_.nodes[node], 0) ==
-                  values[0]);
-    });
+    const bool is_harmless =
+        !holds_deck_edges(mesh_, step) && std::all_of(all.begin(), all.end(), [&](int node) {
+          const Condition &first = step.supports[holder[3 * node + k]];
+          return &first == &support ||
+                 (amplitude.empty() && !first.depends_on_time(k) &&
+                  motion_factor(mesh_, first, node) * first.value(k, mesh_.nodes[node], 0) ==
+                      values[0]);
+        });
     if (std::count(values.begin(), values.end(), values[0]) == isize(values))
       return out_.line(head_.text.node_set(support.name, is_harmless ? all : nodes), ", ", k + 1,
                        ", ", k + 1, ", ", real(values[0]));
@@ -170,8 +177,12 @@ private:
     const bool is_uniform =
         std::none_of(load.values.begin(), load.values.end(),
                      [](const auto &value) { return value && value->uses_position(); });
+    // A pressure on quadratic faces would need overlays with nodes of their own, and ABAQUS's
+    // bricks do not know the user element's gravity.
     const bool is_distributed =
-        is_uniform && (load.kind == Load::Kind::pressure || load.kind == Load::Kind::gravity);
+        is_uniform && ((load.kind == Load::Kind::pressure &&
+                        std::none_of(mesh_.shapes.begin(), mesh_.shapes.end(), is_quadratic)) ||
+                       (load.kind == Load::Kind::gravity && !contains(mesh_.has_bending_modes, 1)));
     Vector values;
     const std::string amplitude = separate(
         step, load, load.is_timed(),
@@ -184,19 +195,43 @@ private:
       return out_.line("*Dsload, op=NEW", amplitude, '\n',
                        head_.surface(load.name, select_faces(mesh_, model_, load.selection)),
                        ", P, ", real(values[0]));
-    std::string cells;
-    if (is_distributed) {
-      std::vector<int> numbers = select_cells(mesh_, model_, load.selection);
-      for (int &number : numbers)
-        ++number;
-      head_.text.line("*Elset, elset=", cells = head_.text.label(load.name));
-      head_.text.integers(numbers);
+    if (!is_distributed)
+      return add_nodal_forces(amplitude, values);
+    std::vector<int> numbers = select_cells(mesh_, model_, load.selection);
+    for (int &number : numbers)
+      ++number;
+    const std::string cells = head_.text.label(load.name);
+    head_.text.line("*Elset, elset=", cells);
+    head_.text.integers(numbers);
+    out_.line("*Dload, op=NEW", amplitude);
+    for (int k = 0; k < 3; ++k)
+      if (values[k] != 0)
+        out_.line(cells, ", U", k + 1, ", ", real(values[k]));
+  }
+
+  /// The shares of the added nodes, which belong to the loads together and not to any one.
+  void add_spread_forces(const Step &step, const std::vector<char> &is_constrained) {
+    for (const bool is_timed : {false, true}) {
+      std::vector<NodalLoad> loads;
+      for (const Load &load : step.loads)
+        if (load.is_timed() == is_timed)
+          loads.emplace_back(matrices_, model_, load);
+      if (loads.empty())
+        continue;
+      Vector values;
+      const std::string amplitude = separate(
+          step, loads[0].load(), is_timed,
+          [&](double time) { return spread_nodal_forces(mesh_, loads, time, is_constrained); },
+          values);
+      add_nodal_forces(amplitude, values);
     }
-    out_.line(is_distributed ? "*Dload, op=NEW" : "*Cload, op=NEW", amplitude);
+  }
+
+  void add_nodal_forces(const std::string &amplitude, const Vector &values) {
+    out_.line("*Cload, op=NEW", amplitude);
     for (int i = 0; i < isize(values); ++i)
       if (values[i] != 0)
-        out_.line(is_distributed ? cells + ", U" : cat(i / 3 + 1, ", "), i % 3 + 1, ", ",
-                  real(values[i]));
+        out_.line(i / 3 + 1, ", ", i % 3 + 1, ", ", real(values[i]));
   }
 
   const Mesh &mesh_;

@@ -133,7 +133,7 @@ void export_command(const Invocation &invocation, Log &log) {
     if (work.job.model.adaptivity)
       throw InputError({work.job.model.file},
                        "the subsection Adaptivity cannot be exported. Remove it.");
-    work.context.is_solved_here = false;
+    work.context.is_for_abaqus = true;
     work.build_mesh();
     export_job(*work.mesh, work.job.model, work.context.folder, log);
   });

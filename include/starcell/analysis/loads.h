@@ -32,6 +32,9 @@ private:
   double area_ = 0;
 };
 
+/// Collective. Sets the entries of the owned nodes that the model gives an initial velocity.
+void set_initial_velocities(const Mesh &mesh, const Model &model, Vector &v);
+
 /// Collective. The forces of several loads together, on the owned nodes.
 Vector total_force(const Mesh &mesh, Span<const NodalLoad> loads, double time);
 

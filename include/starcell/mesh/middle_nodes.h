@@ -10,7 +10,7 @@ namespace starcell {
 /// is collective.
 
 /// The order for a mesh that its source has just made, which the log is told.
-int choose_order(const Mesh &mesh, const Model &model, Log &log);
+int choose_order(const Mesh &mesh, const Model &model, bool is_for_abaqus, Log &log);
 
 /// Gives every linear cell a node halfway along each edge. Cells and faces keep their numbers.
 void add_middle_nodes(Mesh &mesh);

@@ -15,6 +15,8 @@ std::vector<FaceRef> select_faces(const Mesh &mesh, const Model &model, const Se
 std::vector<int> select_cells(const Mesh &mesh, const Model &model, const Selection &selection,
                               const std::string &owner = "");
 
+/// 0 to 5 for xmin, xmax ... zmax, and -1 for any other name. Not collective.
+int plane_named(const std::string &name);
 /// For each region, whether it or its material has this name. Not collective.
 std::vector<char> regions_named(const std::vector<Region> &regions, const Model &model,
                                 const std::string &name);

@@ -27,6 +27,10 @@ struct Material {
   std::optional<Formula> stiffness_factor;
 };
 
+/// How nearly incompressible an elasticity is: its least stiffness in confined compression over its
+/// largest in shear. That is 3.5 for a Poisson's ratio of 0.3, and 51 for 0.49.
+double confined_over_shear(const Elasticity &d);
+
 struct Selection {
   /// Planes, `boundary`, `everywhere`, parts, materials or sets.
   std::vector<std::string> on;

@@ -12,8 +12,8 @@ struct MeshContext {
   Log &log;
   /// Where to leave files that help to mend bad input. Empty for nowhere.
   std::string folder;
-  /// False if the mesh is for another program, and so cannot wait for a solution to grade it.
-  bool is_solved_here = true;
+  /// Whether the mesh is exported. It then cannot wait for a solution to grade it.
+  bool is_for_abaqus = false;
 };
 
 /// Makes a model's mesh, and may refine it afterwards. Every method is collective.

@@ -1,0 +1,128 @@
+#include "condition_detail.h"
+
+#include <starcell/base/text.h>
+#include <starcell/mesh/selection.h>
+
+namespace starcell {
+namespace {
+
+/// Within one cell a value may change by this share of its size.
+constexpr double most_change = 0.5;
+
+bool uses_position(const Condition &condition) {
+  return condition.selection.where ||
+         std::any_of(condition.values.begin(), condition.values.end(),
+                     [](const auto &value) { return value && value->uses_position(); });
+}
+
+/// Whether it acts at a point, and its values. A formula need have no value where it is not used.
+Tuple<double, 4> read(const Condition &condition, const Vec3 &x, double time) {
+  try {
+    if (const auto &where = condition.selection.where; where && (*where)(x) == 0)
+      return {};
+    const auto value = [&](int k) {
+      const auto &formula = condition.values[k];
+      return formula ? (*formula)(x, time) : 0;
+    };
+    return {1, value(0), value(1), value(2)};
+  } catch (const InputError &) {
+    return {};
+  }
+}
+
+} // namespace
+
+ConditionDetail::ConditionDetail(const Model &model, const Lattice &lattice,
+                                 const VoxelBricks &bricks)
+    : lattice_(lattice), bricks_(bricks) {
+  for (const Step &step : model.steps) {
+    for (const Condition &support : step.supports)
+      watch(support, step.duration, nullptr);
+    for (const Load &load : step.loads)
+      watch(load, step.duration, &load);
+  }
+}
+
+void ConditionDetail::watch(const Condition &condition, double time, const Load *load) {
+  Watched watched{&condition, time, 0, load != nullptr && load->acts_in_volume(),
+                  load != nullptr && load->kind == Load::Kind::nodal_force};
+  bool is_on_planes = true;
+  for (const std::string &name : condition.selection.on) {
+    const int plane = plane_named(fold(name));
+    is_on_planes = is_on_planes && plane >= 0;
+    watched.planes |= plane >= 0 ? 1U << plane : 0U;
+    watched.acts_in_volume |=
+        fold(name) == "everywhere" && (load == nullptr || watched.acts_on_nodes);
+  }
+  watched.planes = is_on_planes ? watched.planes : 0;
+  if (uses_position(condition) || watched.acts_on_nodes)
+    watched_.push_back(watched);
+}
+
+std::vector<Vec3> ConditionDetail::sample_points(const Watched &watched,
+                                                 const Octant &octant) const {
+  std::vector<Vec3> points;
+  const int cell = lattice_.cell, size = octant.size / cell;
+  // In half voxels from the octant's corner.
+  const auto add = [&](const Int3 &halves) {
+    Int3 point{};
+    for (int k = 0; k < 3; ++k)
+      point[k] = Lattice::fine * octant.corner[k] + Lattice::fine / 2 * cell * halves[k];
+    points.push_back(lattice_.position(point));
+  };
+  if (watched.acts_in_volume) {
+    for (int i = 0, n = size + 1; i < n * n * n; ++i) {
+      const Int3 corner{2 * (i % n), 2 * (i / n % n), 2 * (i / n / n)};
+      add(corner);
+      if (*std::max_element(corner.begin(), corner.end()) < 2 * size)
+        add({corner[0] + 1, corner[1] + 1, corner[2] + 1});
+    }
+    return points;
+  }
+  for (int side = 0; side < 6; ++side) {
+    const int axis = side / 2, u = (axis + 1) % 3, v = (axis + 2) % 3;
+    const bool is_upper = side % 2 == 1;
+    const bool is_on_plane = is_upper ? octant.corner[axis] + octant.size == lattice_.extents[axis]
+                                      : octant.corner[axis] == 0;
+    if (watched.planes != 0 && !(is_on_plane && (watched.planes >> side & 1U) != 0))
+      continue;
+    for (int i = 0; i < size * size; ++i) {
+      Int3 beyond{}, halves{};
+      beyond[axis] = is_upper ? size : -1;
+      beyond[u] = i % size;
+      beyond[v] = i / size;
+      if (!bricks_.is_void(octant, beyond))
+        continue;
+      halves[axis] = is_upper ? 2 * size : 0;
+      for (const auto &[along_u, along_v] : {std::pair{1, 1}, {0, 0}, {2, 0}, {0, 2}, {2, 2}}) {
+        halves[u] = 2 * beyond[u] + along_u;
+        halves[v] = 2 * beyond[v] + along_v;
+        add(halves);
+      }
+    }
+  }
+  return points;
+}
+
+bool ConditionDetail::must_split(const Octant &octant) const {
+  if (watched_.empty() || octant.size <= lattice_.cell ||
+      bricks_.filling(octant).region == void_region)
+    return false;
+  return std::any_of(watched_.begin(), watched_.end(), [&](const Watched &watched) {
+    Box values;
+    double largest = 0;
+    std::array<bool, 2> is_seen{};
+    for (const Vec3 &x : sample_points(watched, octant)) {
+      const Tuple<double, 4> reading = read(*watched.condition, x, watched.time);
+      const Vec3 value{reading[1], reading[2], reading[3]};
+      is_seen[reading[0] > 0 ? 1 : 0] = true;
+      values.include(value);
+      largest = std::max(largest, norm(value));
+    }
+    // The sum of nodal forces depends on the number of nodes.
+    return (is_seen[1] && (is_seen[0] || watched.acts_on_nodes)) ||
+           values.diagonal() > most_change * largest;
+  });
+}
+
+} // namespace starcell
