@@ -65,9 +65,9 @@ std::vector<Voigt> image_reference(const Structure &structure, const NodalStress
     const auto volume = static_cast<float>(size * size * size);
     for (int a = 0; a < isize(mesh.cell_nodes[c]); ++a) {
       Sum &sum = sums[field.cell_points[mesh.cell_nodes.starts[c] + a]];
-      (own[c].empty() ? sum.voxels : sum.volume) += volume;
-      for (int k = 0; k < 6 && !own[c].empty(); ++k)
-        sum.stress[k] += volume * own[c][a][k];
+      (own.of_cells[c].empty() ? sum.voxels : sum.volume) += volume;
+      for (int k = 0; k < 6 && !own.of_cells[c].empty(); ++k)
+        sum.stress[k] += volume * own.of_cells[c][a][k];
     }
   }
   add_across_ranks(mesh, field, sums);
@@ -99,9 +99,10 @@ double judged_share(const Structure &structure, int cell) {
 std::vector<double> estimate_errors(const Structure &structure, const NodalStress &field,
                                     const OwnStress &own, const SurfaceConditions &conditions) {
   const Mesh &mesh = structure.mesh;
-  const std::vector<Voigt> of_image = mesh.voxel > 0 && mesh.comm().any(!own.values.empty())
-                                          ? image_reference(structure, field, own, conditions)
-                                          : std::vector<Voigt>();
+  const std::vector<Voigt> of_image =
+      mesh.voxel > 0 && mesh.comm().any(!own.of_cells.values.empty())
+          ? image_reference(structure, field, own, conditions)
+          : std::vector<Voigt>();
   const std::vector<Voigt> &recovered = of_image.empty() ? field.stress : of_image;
 
   std::vector<double> lockings;
@@ -111,17 +112,22 @@ std::vector<double> estimate_errors(const Structure &structure, const NodalStres
   std::vector<double> errors = mesh.cell_volumes();
   std::vector<Voigt> differences;
   for (int c = 0; c < isize(errors); ++c) {
-    if (own[c].empty()) {
+    if (own.of_cells[c].empty()) {
       errors[c] = 0;
       continue;
     }
-    differences.resize(own[c].size());
-    for (int a = 0; a < isize(differences); ++a)
-      for (int k = 0; k < 6; ++k)
-        differences[a][k] =
-            recovered[field.cell_points[mesh.cell_nodes.starts[c] + a]][k] - own[c][a][k];
-    const Cell &cell = mesh.cells[c];
+    differences.resize(own.of_cells[c].size());
     const bool has_middles = is_quadratic(mesh.shape(c));
+    for (int a = 0; a < isize(differences); ++a) {
+      const int point = field.cell_points[mesh.cell_nodes.starts[c] + a];
+      // The mean of linear cells' stresses is as wrong as each of them at a re-entrant corner. Its
+      // traction shows that.
+      const auto corner = has_middles ? own.at_corners.end() : own.at_corners.find(point);
+      differences[a] = corner == own.at_corners.end() ? recovered[point] : corner->second;
+      for (int k = 0; k < 6; ++k)
+        differences[a][k] -= own.of_cells[c][a][k];
+    }
+    const Cell &cell = mesh.cells[c];
     const double factor = judged_share(structure, c) / cell.stiffness *
                           (has_middles || mesh.is_bending_brick(c) ? 1 : lockings[cell.material]);
     errors[c] = std::sqrt(factor * errors[c] *

@@ -39,8 +39,8 @@ std::vector<double> average_stress(const Structure &structure, const Vector &u, 
       field.stress[point] += weight * stress[a];
       weights[point] += {weight, weight * mesh.cells[c].stiffness};
     }
-    for (int a = 0; !own.empty() && a < isize(own[c]); ++a)
-      std::copy(stress[a].begin(), stress[a].end(), own[c][a].begin());
+    for (int a = 0; !own.of_cells.empty() && a < isize(own.of_cells[c]); ++a)
+      std::copy(stress[a].begin(), stress[a].end(), own.of_cells[c][a].begin());
   });
   add_across_ranks(mesh, field, field.stress);
   add_across_ranks(mesh, field, weights);
@@ -55,10 +55,10 @@ std::vector<double> average_stress(const Structure &structure, const Vector &u, 
 OwnStress room_for_own_stress(const Structure &structure) {
   OwnStress own;
   for (int c = 0; c < isize(structure.mesh.cells); ++c)
-    own.starts.push_back(own.starts.back() + (judged_share(structure, c) > 0
-                                                  ? isize(structure.mesh.cell_nodes[c])
-                                                  : 0));
-  own.values.resize(own.starts.back());
+    own.of_cells.starts.push_back(
+        own.of_cells.starts.back() +
+        (judged_share(structure, c) > 0 ? isize(structure.mesh.cell_nodes[c]) : 0));
+  own.of_cells.values.resize(own.of_cells.starts.back());
   return own;
 }
 
@@ -72,15 +72,15 @@ NodalStress nodal_stress(const Structure &structure, const Vector &u,
   for (int c = 0; c < isize(mesh.cells); ++c)
     by_patches += is_recovered_by_patches(mesh, structure.model, c) ? 1 : 0;
   const std::vector<double> factors =
-      mesh.comm().any(by_patches < isize(mesh.cells) || !own.empty())
+      mesh.comm().any(by_patches < isize(mesh.cells) || !own.of_cells.empty())
           ? average_stress(structure, u, field, own)
           : std::vector<double>(field.nodes.size(), 1);
   if (mesh.comm().any(by_patches > 0))
-    recover_by_patches(mesh, structure.model, u, field);
+    recover_by_patches(mesh, structure.model, u, conditions, field);
   // The steps of an image are no true surface.
   if (conditions != nullptr && mesh.voxel == 0)
-    OuterFaces(mesh, field, *conditions, std::vector<char>(field.nodes.size(), 1))
-        .impose_tractions(structure.model, field.stress);
+    own.at_corners = OuterFaces(mesh, field, *conditions, std::vector<char>(field.nodes.size(), 1))
+                         .impose_tractions(structure.model, field.stress);
 
   const std::vector<Elasticity> flexibility = compliances(structure.model);
   for (int p = 0; p < isize(field.nodes); ++p)

@@ -27,8 +27,13 @@ void add_across_ranks(const Mesh &mesh, const NodalStress &field, std::vector<Su
 
 std::vector<Elasticity> compliances(const Model &model);
 
-/// Each cell's own stress at its nodes, for the cells whose error is estimated.
-using OwnStress = Ragged<std::array<float, 6>>;
+/// What the error estimate compares a recovered stress with.
+struct OwnStress {
+  /// Each cell's own stress at its nodes, or nothing for a cell that is not judged.
+  Ragged<std::array<float, 6>> of_cells;
+  /// For the points at re-entrant corners, the recovered stress with the tractions imposed.
+  std::map<int, Voigt> at_corners;
+};
 
 /// `conditions` may be null, and the stress then does not get the tractions on the surface. With
 /// `with_errors`, they must be given.
@@ -38,8 +43,10 @@ Frame make_frame(const Structure &structure, const Vector &u, Frame::Kind kind, 
 /// Whether a cell's stress comes from the displacements around it. Otherwise it is the mean of the
 /// cells' own, which serves linear bricks and voxels as well and costs less. Not collective.
 bool is_recovered_by_patches(const Mesh &mesh, const Model &model, int cell);
-/// Replaces the stress at the points of those cells. `u` includes the ghosts.
-void recover_by_patches(const Mesh &mesh, const Model &model, const Vector &u, NodalStress &field);
+/// Replaces the stress at the points of those cells. `u` includes the ghosts, and `conditions` may
+/// be null.
+void recover_by_patches(const Mesh &mesh, const Model &model, const Vector &u,
+                        const SurfaceConditions *conditions, NodalStress &field);
 
 /// The share of a cell's squared error that counts. For an image it is what the cell adds to that
 /// of its voxels. Not collective.

@@ -141,7 +141,9 @@ bool OuterFaces::is_reentrant(std::vector<Side> sides) const {
   return false;
 }
 
-void OuterFaces::impose_tractions(const Model &model, std::vector<Voigt> &stress) const {
+std::map<int, Voigt> OuterFaces::impose_tractions(const Model &model,
+                                                  std::vector<Voigt> &stress) const {
+  std::map<int, Voigt> at_corners;
   std::vector<Voigt> conditions;
   std::vector<double> targets;
   std::vector<Vec3> normals;
@@ -149,8 +151,6 @@ void OuterFaces::impose_tractions(const Model &model, std::vector<Voigt> &stress
     if (sides_[point].empty())
       continue;
     const std::vector<Side> sides = smooth_sides(point);
-    if (is_reentrant(sides))
-      continue;
     conditions.clear();
     targets.clear();
     normals.clear();
@@ -168,8 +168,9 @@ void OuterFaces::impose_tractions(const Model &model, std::vector<Voigt> &stress
         }
     }
     project(model.materials[field_.materials[point]].elasticity, conditions, targets,
-            stress[point]);
+            is_reentrant(sides) ? at_corners[point] = stress[point] : stress[point]);
   }
+  return at_corners;
 }
 
 Singularity OuterFaces::singularity(int point) const {

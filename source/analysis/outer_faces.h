@@ -30,7 +30,9 @@ public:
 
   /// Gives each point on the surface the traction that is known there. Of all such changes it makes
   /// the one of least energy, which leaves the strains along the surface as they are.
-  void impose_tractions(const Model &model, std::vector<Voigt> &stress) const;
+  /// At a re-entrant corner that would take the stress away where it is highest. Those points are
+  /// left alone, and the stress that they would get is returned.
+  std::map<int, Voigt> impose_tractions(const Model &model, std::vector<Voigt> &stress) const;
 
   /// Why the exact stress at a point is infinite, as far as the outer faces show.
   Singularity singularity(int point) const;

@@ -12,10 +12,35 @@ namespace starcell {
 namespace {
 
 /// A patch on a boundary is one-sided, and takes in a second ring of cells, which must count for
-/// little. The argument is the squared distance over its mean in the first ring.
+/// little. The argument is the squared distance over its mean in the first ring. A lower power
+/// flattens a peak, and a higher one follows the noise of trimmed cells.
 double falling_weight(double squared_distance) {
-  return 1 / ((1 + squared_distance) * square(1 + squared_distance));
+  const double base = square(1 + squared_distance);
+  return 1 / (base * square(base));
 }
+
+/// That mean is about this many squares of a whole cell's edge.
+constexpr double least_reach = 1.5;
+
+/// Points lie in a plane within this share of their extent.
+constexpr double in_plane = 1e-9;
+
+/// What the cells at a point of the field say of it. Each is a count of faces.
+struct Role {
+  int as_linear_corner = 0, as_quadratic_corner = 0, on_boundary = 0;
+  /// In a plane of symmetry that is normal to each axis.
+  Int3 mirrors{};
+  /// The sum of those faces' leaves' sizes, if they are trimmed.
+  double leaf_sizes = 0;
+  void operator+=(const Role &other) {
+    as_linear_corner += other.as_linear_corner;
+    as_quadratic_corner += other.as_quadratic_corner;
+    on_boundary += other.on_boundary;
+    leaf_sizes += other.leaf_sizes;
+    for (int k = 0; k < 3; ++k)
+      mirrors[k] += other.mirrors[k];
+  }
+};
 
 class Patches {
 public:
@@ -31,9 +56,11 @@ public:
     cell_visits_.assign(around_.cell_nodes.size(), -1);
   }
 
-  PolynomialFit fit(int node, int material, bool is_on_boundary, int degree) {
+  PolynomialFit fit(int node, int material, const Role &role) {
+    const bool is_on_boundary = role.on_boundary > 0;
     ++visit_;
-    members_.clear();
+    members_ = {node};
+    node_visits_[node] = visit_;
     add_cells_at(node, material);
     const int first_ring = isize(members_);
     const Vec3 &centre = around_.nodes[node];
@@ -43,16 +70,40 @@ public:
     double reach = 0;
     for (int i = 0; i < first_ring; ++i)
       reach += squared_distance(members_[i]) / first_ring;
+    // Slivers must not shrink the patch, or it would follow their noise.
+    reach = std::max(reach, least_reach * square(role.leaf_sizes / (role.as_linear_corner +
+                                                                    role.as_quadratic_corner)));
     for (int i = 0; i < first_ring && is_on_boundary; ++i)
       add_cells_at(members_[i], material);
     samples_.clear();
     for (const int member : members_)
       samples_.push_back({around_.nodes[member], nodal(u_.data(), member),
                           is_on_boundary ? falling_weight(squared_distance(member) / reach) : 1});
-    return {samples_, degree};
+    for (int k = 0; k < 3; ++k)
+      if (role.mirrors[k] > 0)
+        mirror(k);
+    return {samples_, role.as_linear_corner > 0 ? 2 : 3};
   }
 
 private:
+  /// Adds the images of the samples in the plane through the first.
+  void mirror(int axis) {
+    const PolynomialFit::Sample centre = samples_[0];
+    Box box;
+    for (const PolynomialFit::Sample &sample : samples_)
+      box.include(sample.position - centre.position);
+    const double tolerance = in_plane * box.diagonal();
+    if (box.low[axis] < -tolerance && box.high[axis] > tolerance)
+      return;
+    for (std::size_t i = 0, count = samples_.size(); i < count; ++i)
+      if (PolynomialFit::Sample image = samples_[i];
+          std::abs(image.position[axis] - centre.position[axis]) > tolerance) {
+        image.position[axis] = 2 * centre.position[axis] - image.position[axis];
+        image.value[axis] = 2 * centre.value[axis] - image.value[axis];
+        samples_.push_back(image);
+      }
+  }
+
   void add_cells_at(int node, int material) {
     for (const int c : cells_at_[node])
       if (around_.materials[c] == material && std::exchange(cell_visits_[c], visit_) != visit_)
@@ -70,15 +121,36 @@ private:
   std::vector<PolynomialFit::Sample> samples_;
 };
 
-/// What the cells at a point of the field say of it. Each is a count of faces.
-struct Role {
-  int as_linear_corner = 0, as_quadratic_corner = 0, on_boundary = 0;
-  void operator+=(const Role &other) {
-    as_linear_corner += other.as_linear_corner;
-    as_quadratic_corner += other.as_quadratic_corner;
-    on_boundary += other.on_boundary;
+/// Whether the material looks the same in a mirror that is normal to an axis.
+bool is_symmetric(const Elasticity &d, int axis) {
+  // The shears xy, yz and xz change sign in a mirror, but for the one within its plane.
+  const auto changes_sign = [&](int i) { return i >= 3 && i != 3 + (axis + 1) % 3; };
+  for (int i = 0; i < 36; ++i)
+    if (changes_sign(i / 6) != changes_sign(i % 6) && std::abs(d[i / 6][i % 6]) > 1e-14 * d[0][0])
+      return false;
+  return true;
+}
+
+/// The axis to which a face is normal if it lies in a plane of symmetry, and otherwise -1. The
+/// field goes on smoothly in the mirror there, so a patch need not be one-sided. Peaks often lie on
+/// one.
+int mirror_axis(const Mesh &mesh, const Model &model, const Vector &u,
+                const SurfaceConditions &conditions, FaceRef face) {
+  const Mesh::FaceNodes nodes = mesh.face_nodes(face);
+  unsigned held = 7;
+  Box extent, motion;
+  for (const int node : nodes) {
+    held &= conditions.driven[node] == conditions.held[node] ? conditions.held[node] : 0;
+    extent.include(mesh.nodes[node]);
+    motion.include(nodal(u.data(), node));
   }
-};
+  const int axis = index_of(std::array{1U, 2U, 4U}, held);
+  return axis >= 0 && extent.high[axis] - extent.low[axis] <= in_plane * extent.diagonal() &&
+                 motion.high[axis] == motion.low[axis] && conditions.loads.count(face) == 0 &&
+                 is_symmetric(model.materials[mesh.cells[face.cell].material].elasticity, axis)
+             ? axis
+             : -1;
+}
 
 } // namespace
 
@@ -88,7 +160,8 @@ bool is_recovered_by_patches(const Mesh &mesh, const Model &model, int cell) {
          !model.materials[mesh.cells[cell].material].stiffness_factor;
 }
 
-void recover_by_patches(const Mesh &mesh, const Model &model, const Vector &u, NodalStress &field) {
+void recover_by_patches(const Mesh &mesh, const Model &model, const Vector &u,
+                        const SurfaceConditions *conditions, NodalStress &field) {
   std::vector<Role> roles(field.nodes.size());
   // A corner's point, and that of a middle node beside it.
   std::vector<std::array<int, 2>> neighbours;
@@ -96,8 +169,15 @@ void recover_by_patches(const Mesh &mesh, const Model &model, const Vector &u, N
     if (!is_recovered_by_patches(mesh, model, face.cell))
       return;
     const int size = isize(mesh.shape(face.cell).faces[face.face]), corners = corner_count(size);
+    const int axis = conditions != nullptr && mesh.region_behind(face) == void_region
+                         ? mirror_axis(mesh, model, u, *conditions, face)
+                         : -1;
     for (int a = 0; a < corners; ++a) {
       const int point = field.point_of(mesh, face, a);
+      if (mesh.origin == Mesh::Origin::trimmed)
+        roles[point].leaf_sizes += mesh.cells[face.cell].scale;
+      if (axis >= 0)
+        ++roles[point].mirrors[axis];
       roles[point] += {size == corners ? 1 : 0, size > corners ? 1 : 0,
                        mesh.region_behind(face) != mesh.cells[face.cell].region ? 1 : 0};
       // Each edge of a cell runs one way in one face, and back in another.
@@ -116,8 +196,7 @@ void recover_by_patches(const Mesh &mesh, const Model &model, const Vector &u, N
     const Role &role = roles[p];
     if (role.as_linear_corner + role.as_quadratic_corner == 0)
       continue;
-    const PolynomialFit fit = patches.fit(field.nodes[p], field.materials[p], role.on_boundary > 0,
-                                          role.as_linear_corner > 0 ? 2 : 3);
+    const PolynomialFit fit = patches.fit(field.nodes[p], field.materials[p], role);
     const auto stress_at = [&](int point) {
       return model.materials[field.materials[p]].elasticity *
              strain_of(fit.gradient(mesh.nodes[field.nodes[point]]));

@@ -111,10 +111,11 @@ double SeamSide::bulge(int face) const {
     const FacePoint &middle = face_nodes(2 * count)[count + a];
     points.push_back(face_point(size, middle.eta, middle.zeta));
   }
+  const Facet chords(nodes, face_corners(faces[face]));
   for (const FacePoint &at : points)
-    most = std::max(
-        most, std::abs(dot(true_point(face, at, normals[face]).position - facet(face).position(at),
-                           normals[face])));
+    most = std::max(most, std::abs(dot(true_point(face, at, normals[face]).position -
+                                           chords.position(face_point(count, at.eta, at.zeta)),
+                                       normals[face])));
   return most;
 }
 

@@ -34,7 +34,8 @@ public:
   TrueSurface::Point true_point(int face, const FacePoint &at, const Vec3 &direction) const;
   /// At the face's node `a`.
   const TrueSurface::Point &true_node(int face, int a) const;
-  /// How far the true surface lies from a face, and from any face at a node.
+  /// How far the true surface lies from a face, and from any face at a node. A quadratic face
+  /// counts without its middle nodes, as it does in the search.
   double bulge(int face) const;
   double bulge_at(int node) const;
 

@@ -161,7 +161,8 @@ TEST(Adaptivity, TheEstimateIsTrueForASmoothField) {
 
 TEST(Adaptivity, RefinesImagesBelowTheVoxelAndTrimsPartsAnew) {
   const Settings twice{"Adaptivity/Cycles=2"};
-  const Outcome before = mesh_job(example("composite.prm"), {"Mesh/Crop=0:10, 0:10, 0:10"}),
+  const Outcome before = mesh_job(example("composite.prm"),
+                                  twice + Settings{"Mesh/Crop=0:10, 0:10, 0:10"}),
                 after =
                     run_job(example("composite.prm"), twice + Settings{"Mesh/Crop=0:10, 0:10, 0:10",
                                                                        "Adaptivity/Tolerance=0"});

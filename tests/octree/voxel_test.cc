@@ -126,12 +126,13 @@ TEST(Image, GreyValuesScaleTheStiffness) {
   std::string voxels;
   for (const char grey : {10, 10, 20, 20, 40, 40, 80, 80})
     voxels += std::string(4, grey);
-  const Outcome outcome = run_job(model_of(
-      {"Mesh/Source=image", "Mesh/File=" + scratch_file("v.raw", voxels), "Mesh/Size=2, 2, 8",
-       "Mesh/Voxel size=0.5", "Mesh/Thresholds=5", "Material m/Young's modulus=1000",
-       "Material m/Poisson's ratio=0", "Material m/Stiffness factor=(grey / 10)^2",
-       "Step s/Support base/On=zmin", "Step s/Support base/Displacement=0; 0; 0",
-       "Step s/Load top/On=zmax", "Step s/Load top/Pressure=-1"}));
+  const Outcome outcome =
+      run_job(model_of({"Mesh/Source=image", "Mesh/File=" + scratch_file("v.raw", voxels),
+                        "Mesh/Size=2, 2, 8", "Mesh/Voxel size=0.5", "Mesh/Thresholds=5",
+                        "Mesh/Largest cell voxels=16", "Material m/Young's modulus=1000",
+                        "Material m/Poisson's ratio=0", "Material m/Stiffness factor=(grey / 10)^2",
+                        "Step s/Support base/On=zmin", "Step s/Support base/Displacement=0; 0; 0",
+                        "Step s/Load top/On=zmax", "Step s/Load top/Pressure=-1"}));
   EXPECT_EQ(outcome.cells, 4);
   EXPECT_NEAR(outcome.steps[0].displacements.high[2], 1e-3 * (1 + 1 / 4.0 + 1 / 16.0 + 1 / 64.0),
               1e-14);
