@@ -30,7 +30,8 @@ class Conditions:
 
 def timed(*command: str) -> float:
     start = time.monotonic()
-    subprocess.run(command, cwd=FOLDER, check=True, capture_output=True, env={**os.environ, "OMP_NUM_THREADS": "1"})
+    subprocess.run(command, cwd=FOLDER, check=True, capture_output=True, timeout=120,
+                   env={**os.environ, "OMP_NUM_THREADS": "1"})
     return time.monotonic() - start
 
 

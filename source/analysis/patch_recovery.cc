@@ -22,6 +22,10 @@ double falling_weight(double squared_distance) {
 /// That mean is about this many squares of a whole cell's edge.
 constexpr double least_reach = 1.5;
 
+/// On a boundary the strains along it matter most, and the stress changes far more quickly with
+/// depth than a polynomial can follow. So the nodes below it count by this share only.
+constexpr double inner_weight = 0.003;
+
 /// Points lie in a plane within this share of their extent.
 constexpr double in_plane = 1e-9;
 
@@ -52,6 +56,15 @@ public:
         for (const int node : around_.cell_nodes[c])
           put(node, c);
     });
+    is_on_boundary_.resize(mesh.nodes.size());
+    mesh.for_each_face([&](FaceRef face) {
+      if (mesh.region_behind(face) != mesh.cells[face.cell].region)
+        for (const int node : mesh.face_nodes(face))
+          is_on_boundary_[node] = 1;
+    });
+    mesh.halo.maximise(is_on_boundary_.data());
+    is_on_boundary_.resize(around_.nodes.size());
+    around_.halo.update(is_on_boundary_.data());
     node_visits_.assign(around_.nodes.size(), -1);
     cell_visits_.assign(around_.cell_nodes.size(), -1);
   }
@@ -78,7 +91,9 @@ public:
     samples_.clear();
     for (const int member : members_)
       samples_.push_back({around_.nodes[member], nodal(u_.data(), member),
-                          is_on_boundary ? falling_weight(squared_distance(member) / reach) : 1});
+                          is_on_boundary ? (is_on_boundary_[member] != 0 ? 1 : inner_weight) *
+                                               falling_weight(squared_distance(member) / reach)
+                                         : 1});
     for (int k = 0; k < 3; ++k)
       if (role.mirrors[k] > 0)
         mirror(k);
@@ -115,6 +130,7 @@ private:
   Surroundings around_;
   Vector u_;
   Ragged<int> cells_at_;
+  std::vector<char> is_on_boundary_;
   /// The number of the present patch, and that of the last which took in each node and cell.
   int visit_ = 0;
   std::vector<int> node_visits_, cell_visits_, members_;
