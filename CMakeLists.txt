@@ -36,12 +36,19 @@ starcell_layer(element USES base)
 starcell_layer(model USES element NEEDS PkgConfig::muparser)
 starcell_layer(geometry USES model NEEDS TIFF::TIFF PNG::PNG ZLIB::ZLIB)
 starcell_layer(mesh USES model NEEDS MPI::MPI_CXX starcell_zoltan)
-starcell_layer(octree USES geometry mesh NEEDS starcell_dealii)
+starcell_layer(octree USES geometry mesh NEEDS starcell_dealii ${CMAKE_DL_LIBS})
 starcell_layer(interface USES mesh)
 starcell_layer(solver USES interface NEEDS starcell_petsc)
 starcell_layer(analysis USES solver octree NEEDS fmt::fmt)
 starcell_layer(input USES octree interface NEEDS pugixml::pugixml ZLIB::ZLIB)
 starcell_layer(output USES analysis NEEDS nlohmann_json::nlohmann_json fmt::fmt)
+
+# The octree layer's use of deal.II is a library of its own, which is loaded only when it is needed.
+# The layer itself takes only p4est from deal.II's libraries.
+starcell_objects(octree_dealii octree/dealii)
+starcell_layer(octree_dealii USES octree NEEDS starcell_dealii)
+target_compile_definitions(starcell_octree_objects PRIVATE
+  STARCELL_DEALII_LIBRARY="${CMAKE_SHARED_LIBRARY_PREFIX}starcell_octree_dealii${CMAKE_SHARED_LIBRARY_SUFFIX}")
 
 add_subdirectory(abaqus_bridge)
 
@@ -58,6 +65,7 @@ target_compile_definitions(starcell_output_objects PRIVATE STARCELL_VERSION="${P
 
 add_executable(starcell source/main.cc source/program/commands.cc source/program/machine.cc)
 starcell_compile_settings(starcell)
+add_dependencies(starcell starcell_octree_dealii)
 target_link_libraries(starcell PRIVATE starcell_input starcell_output CLI11::CLI11)
 set_source_files_properties(source/main.cc PROPERTIES COMPILE_OPTIONS -O0 COMPILE_DEFINITIONS
   "STARCELL_DEAL_II_VERSION=\"${DEAL_II_PACKAGE_VERSION}\";\
@@ -66,7 +74,7 @@ STARCELL_TRILINOS_VERSION=\"${DEAL_II_TRILINOS_VERSION}\"")
 
 # For a project that takes Starcell by FetchContent.
 add_library(starcell_with_dealii INTERFACE)
-target_link_libraries(starcell_with_dealii INTERFACE starcell_octree starcell_dealii)
+target_link_libraries(starcell_with_dealii INTERFACE starcell_octree_dealii starcell_dealii)
 add_library(Starcell::dealii ALIAS starcell_with_dealii)
 
 include(cmake/Install.cmake)

@@ -19,11 +19,14 @@ function(starcell_compile_settings target)
 endfunction()
 
 # The files whose plain loops must be vectorised.
-set(starcell_kernels "dense|coefficients|matrix_batch|packed_matrix|galerkin|chebyshev|smoother|multigrid|point|cell_stresses")
+set(starcell_kernels "dense|coefficients|matrix_batch|packed_matrix|galerkin|chebyshev|smoother|multigrid|point|cell_stresses|polynomial_fit")
 
-# Compiles source/NAME/*.cc once, for the shared layer and for the user element alike.
+# Compiles source/NAME/*.cc once, for the shared layer and for the user element alike. A second
+# argument names another folder.
 function(starcell_objects name)
-  file(GLOB sources CONFIGURE_DEPENDS "${starcell_root}/source/${name}/*.cc")
+  set(folder ${ARGN} ${name})
+  list(GET folder 0 folder)
+  file(GLOB sources CONFIGURE_DEPENDS "${starcell_root}/source/${folder}/*.cc")
   add_library(starcell_${name}_objects OBJECT ${sources})
   target_include_directories(starcell_${name}_objects PUBLIC "${starcell_root}/include")
   starcell_compile_settings(starcell_${name}_objects)

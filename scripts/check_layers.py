@@ -11,7 +11,7 @@ LAYERS = {
     "model": ("muParser",),
     "geometry": ("tiff", "png", "zlib"),
     "mesh": ("mpi", "zoltan"),
-    "octree": ("deal.II/", "p8est"),
+    "octree": ("deal.II/", "p8est", "dlfcn"),
     "interface": (),
     "solver": ("petsc", "slepc", "dlfcn"),
     "analysis": ("fmt/",),
@@ -29,7 +29,7 @@ def faults_of(path: Path, layer: str, third_party: tuple[str, ...]) -> list[str]
         if name.startswith("starcell/"):
             allowed = name.split("/")[1] in visible
         elif (path.parent / name).exists():
-            allowed = ".." not in name
+            allowed = layer in (path.parent / name).resolve().parts[-3:-1] or ".." not in name
         else:
             allowed = "." not in name or name.startswith(third_party)
         if not allowed:

@@ -16,6 +16,7 @@ endfunction()
 add_library(test_jobs STATIC support/jobs.cc)
 starcell_test_settings(test_jobs)
 target_link_libraries(test_jobs PUBLIC starcell_input starcell_analysis GTest::gtest ZLIB::ZLIB)
+add_dependencies(test_jobs starcell_octree_dealii)
 
 # The tests in one folder. PARALLEL ones also run on two and three ranks.
 function(starcell_test folder)

@@ -130,13 +130,14 @@ private:
 
 } // namespace
 
-Forest::Forest(const Lattice &lattice, int brick, const Communicator &comm)
-    : lattice_(lattice), comm_(comm), top_(lattice, brick, comm), forest_(nullptr, p8est_destroy) {}
+Forest::Forest(const Lattice &lattice, int brick, const Communicator &comm, bool always_by_dealii)
+    : lattice_(lattice), comm_(comm), top_(make_top_levels(lattice, brick, comm, always_by_dealii)),
+      forest_(nullptr, p8est_destroy) {}
 
 Forest::~Forest() = default;
 
 std::vector<Octant> Forest::bricks() const {
-  std::vector<Octant> cells = top_.cells();
+  std::vector<Octant> cells = top_->cells();
   remove_where(cells, [&](const Octant &o) { return !lattice_.reaches(o); });
   return cells;
 }
@@ -145,9 +146,9 @@ void Forest::grow(int handover, const SplitTest &must_split, const Fill &fill) {
   const SplitTest test = [&](const Octant &o) {
     return lattice_.reaches(o) && (!lattice_.holds(o) || must_split(o));
   };
-  top_.refine(handover, test);
-  forest_.reset(p8est_copy(const_cast<p8est_t *>(top_.forest()), 0));
-  Context context{top_, &test};
+  top_->refine(handover, test);
+  forest_.reset(p8est_copy(const_cast<p8est_t *>(top_->forest()), 0));
+  Context context{*top_, &test};
   forest_->user_pointer = &context;
   p8est_refine(forest_.get(), 1, ask_geometry, nullptr);
   p8est_balance(forest_.get(), P8EST_CONNECT_FULL, nullptr);
@@ -155,7 +156,7 @@ void Forest::grow(int handover, const SplitTest &must_split, const Fill &fill) {
   comm_.together([&] {
     if (context.failure)
       std::rethrow_exception(context.failure);
-    for_each_leaf(forest_.get(), top_, [&](const Octant &o, const p8est_quadrant_t *q) {
+    for_each_leaf(forest_.get(), *top_, [&](const Octant &o, const p8est_quadrant_t *q) {
       payload(q) = {lattice_.reaches(o) ? fill(o) : Filling{}, o.size};
     });
   });
@@ -163,9 +164,9 @@ void Forest::grow(int handover, const SplitTest &must_split, const Fill &fill) {
 }
 
 void Forest::adapt(const KeyIndex &ids, const std::vector<int> &marks, const Fill &fill) {
-  Context context{top_};
+  Context context{*top_};
   forest_->user_pointer = &context;
-  for_each_leaf(forest_.get(), top_, [&](const Octant &o, const p8est_quadrant_t *q) {
+  for_each_leaf(forest_.get(), *top_, [&](const Octant &o, const p8est_quadrant_t *q) {
     Payload &leaf = payload(q);
     leaf.former = lattice_.reaches(o) ? lattice_.id(o) : -1;
     leaf.mark =
@@ -176,7 +177,7 @@ void Forest::adapt(const KeyIndex &ids, const std::vector<int> &marks, const Fil
   p8est_coarsen_ext(forest_.get(), 0, 0, wants_coarsening, nullptr, inherit);
   p8est_balance_ext(forest_.get(), P8EST_CONNECT_FULL, nullptr, inherit);
   comm_.together([&] {
-    for_each_leaf(forest_.get(), top_, [&](const Octant &o, const p8est_quadrant_t *q) {
+    for_each_leaf(forest_.get(), *top_, [&](const Octant &o, const p8est_quadrant_t *q) {
       if (fill && payload(q).is_new && lattice_.reaches(o))
         payload(q).filling = fill(o);
     });
@@ -196,7 +197,7 @@ void Forest::partition() {
 std::vector<Leaf> Forest::leaves() const {
   SplitOctants split;
   std::vector<Leaf> found;
-  for_each_leaf(forest_.get(), top_, [&](const Octant &o, const p8est_quadrant_t *q) {
+  for_each_leaf(forest_.get(), *top_, [&](const Octant &o, const p8est_quadrant_t *q) {
     split.add_parent_of(o);
     if (!is_empty(payload(q).filling))
       found.push_back({o, payload(q).filling, corner_pattern, payload(q).former});
@@ -205,7 +206,7 @@ std::vector<Leaf> Forest::leaves() const {
       p8est_ghost_new(forest_.get(), P8EST_CONNECT_FULL), p8est_ghost_destroy);
   for (std::size_t i = 0; i < ghosts->ghosts.elem_count; ++i) {
     const p8est_quadrant_t *q = p8est_quadrant_array_index(&ghosts->ghosts, i);
-    split.add_parent_of(octant_of(top_, q->p.piggy3.which_tree, q));
+    split.add_parent_of(octant_of(*top_, q->p.piggy3.which_tree, q));
   }
   for (Leaf &leaf : found)
     leaf.pattern = split.pattern(leaf.octant);

@@ -5,6 +5,9 @@
 
 namespace starcell {
 
+/// deal.II refines down to cubes of this many cells.
+constexpr int usual_handover = 8;
+
 /// What fills a leaf.
 struct Filling {
   short region = void_region;
@@ -27,7 +30,8 @@ struct Leaf {
 /// upper levels, and the finest ones grow on a copy of its p4est forest.
 class Forest {
 public:
-  Forest(const Lattice &lattice, int brick, const Communicator &comm);
+  Forest(const Lattice &lattice, int brick, const Communicator &comm,
+         bool always_by_dealii = false);
   Forest(const Forest &) = delete;
   Forest &operator=(const Forest &) = delete;
   ~Forest();
@@ -52,7 +56,7 @@ private:
 
   Lattice lattice_;
   Communicator comm_;
-  TopLevels top_;
+  std::unique_ptr<TopLevels> top_;
   std::unique_ptr<p8est, void (*)(p8est *)> forest_;
 };
 

@@ -36,7 +36,7 @@ public:
     const Lattice lattice = choose_lattice(number, parts, context);
     forest = std::make_unique<Forest>(lattice, 16 * lattice.cell, context.comm);
     forest->grow(
-        8 * lattice.cell, [&](const Octant &o) { return must_split(o); },
+        usual_handover * lattice.cell, [&](const Octant &o) { return must_split(o); },
         [&](const Octant &o) { return filling(o); });
   }
 

@@ -1,93 +1,80 @@
 #include "top_levels.h"
 
-#include <deal.II/base/multithread_info.h>
-#include <deal.II/distributed/tria.h>
-#include <deal.II/grid/grid_generator.h>
+#include <dlfcn.h>
+#include <p8est_extended.h>
+
+#include <filesystem>
 
 namespace starcell {
-
-using Distributed = dealii::parallel::distributed::Triangulation<3>;
-
-class TopLevels::Triangulation : public Distributed {
-public:
-  explicit Triangulation(const Communicator &comm)
-      : Distributed(MPI_Comm_f2c(comm.handle()), Distributed::none,
-                    Distributed::no_automatic_repartitioning) {}
-};
-
 namespace {
 
-Octant octant_of(const Distributed::cell_iterator &cell, int root_size) {
-  const auto coordinate = [&](int k) { return static_cast<int>(std::lround(cell->vertex(0)[k])); };
-  return {{coordinate(0), coordinate(1), coordinate(2)}, root_size >> cell->level()};
+/// Loading deal.II takes about half a second, which is as long as the whole solve of a small model.
+/// Up to this many bricks, each is a root, and there are no levels above them for it to build.
+constexpr Key most_root_bricks = 512;
+
+class RootBricks : public TopLevels {
+public:
+  RootBricks(const Int3 &roots, int brick, const Communicator &comm)
+      : connectivity_(p8est_connectivity_new_brick(roots[0], roots[1], roots[2], 0, 0, 0),
+                      p8est_connectivity_destroy),
+        forest_(p8est_new(MPI_Comm_f2c(comm.handle()), connectivity_.get(), 0, nullptr, nullptr),
+                p8est_destroy) {
+    root_size_ = brick;
+    for (p4est_topidx_t tree = 0; tree < connectivity_->num_trees; ++tree) {
+      const Vec3 corner =
+          nodal(connectivity_->vertices, connectivity_->tree_to_vertex[P8EST_CHILDREN * tree]);
+      root_corners_.push_back({brick * static_cast<int>(corner[0]),
+                               brick * static_cast<int>(corner[1]),
+                               brick * static_cast<int>(corner[2])});
+    }
+  }
+
+  std::vector<Octant> cells() const override {
+    std::vector<Octant> found;
+    for (p4est_topidx_t tree = forest_->first_local_tree; tree <= forest_->last_local_tree; ++tree)
+      found.push_back({root_corner(tree), root_size_});
+    return found;
+  }
+  /// The forest's own refinement does all of it.
+  void refine(int /*size*/, const SplitTest & /*must_split*/) override {}
+  const p8est *forest() const override { return forest_.get(); }
+
+private:
+  std::unique_ptr<p8est_connectivity_t, void (*)(p8est_connectivity_t *)> connectivity_;
+  std::unique_ptr<p8est_t, void (*)(p8est_t *)> forest_;
+};
+
+/// From the library that lies beside this one.
+decltype(&starcell_triangulation_levels) load_dealii() {
+  Dl_info own{};
+  dladdr(reinterpret_cast<void *>(&make_top_levels), &own);
+  const std::filesystem::path path =
+      std::filesystem::path(own.dli_fname).replace_filename(STARCELL_DEALII_LIBRARY);
+  void *library = dlopen(path.c_str(), RTLD_LAZY | RTLD_GLOBAL);
+  void *entry = library != nullptr ? dlsym(library, "starcell_triangulation_levels") : nullptr;
+  if (entry == nullptr)
+    throw std::runtime_error(std::string(dlerror()) + ". Install Starcell and deal.II again.");
+  return reinterpret_cast<decltype(&starcell_triangulation_levels)>(entry);
 }
 
 } // namespace
 
-TopLevels::TopLevels(const Lattice &lattice, int brick, const Communicator &comm)
-    : comm_(comm), root_size_(brick), triangulation_(nullptr) {
-  // A program that has not started deal.II itself would get p4est's chatter, and threads on every
-  // rank.
+std::unique_ptr<TopLevels> make_top_levels(const Lattice &lattice, int brick,
+                                           const Communicator &comm, bool always_by_dealii) {
+  // A program that has not started deal.II itself would get p4est's chatter.
+  static const bool is_started_here = p4est_package_id < 0;
   if (p4est_package_id < 0) {
     sc_set_log_defaults(nullptr, nullptr, SC_LP_SILENT);
     p4est_init(nullptr, SC_LP_SILENT);
-    dealii::MultithreadInfo::set_thread_limit(1);
   }
-  triangulation_ = std::make_unique<Triangulation>(comm);
-  // Every rank stores all roots, so there are few.
-  while (4 * root_size_ < *std::max_element(lattice.extents.begin(), lattice.extents.end()))
-    root_size_ *= 2;
-  std::vector<unsigned> roots(3);
-  dealii::Point<3> far;
-  for (int k = 0; k < 3; ++k) {
-    roots[k] = (lattice.extents[k] + root_size_ - 1) / root_size_;
-    far[k] = 1.0 * roots[k] * root_size_;
-  }
-  dealii::GridGenerator::subdivided_hyper_rectangle(*triangulation_, roots, {}, far);
-  for (const auto root : triangulation_->get_p4est_tree_to_coarse_cell_permutation())
-    root_corners_.push_back(
-        octant_of({triangulation_.get(), 0, static_cast<int>(root)}, root_size_).corner);
-  const boost::signals2::scoped_connection weights = triangulation_->signals.weight.connect(
-      [&](const Distributed::cell_iterator &cell, Distributed::CellStatus) -> unsigned {
-        return lattice.reaches(octant_of(cell, root_size_)) ? 100 : 1;
-      });
-  do
-    triangulation_->repartition();
-  while (refine_once([&](const Octant &o) { return o.size > brick && lattice.reaches(o); }));
-}
-
-TopLevels::~TopLevels() = default;
-
-bool TopLevels::refine_once(const SplitTest &must_split) {
-  bool any = false;
-  comm_.together([&] {
-    for (const auto &cell : triangulation_->active_cell_iterators())
-      if (cell->is_locally_owned() && must_split(octant_of(cell, root_size_))) {
-        cell->set_refine_flag();
-        any = true;
-      }
-  });
-  if (!comm_.any(any))
-    return false;
-  triangulation_->execute_coarsening_and_refinement();
-  return true;
-}
-
-void TopLevels::refine(int size, const SplitTest &must_split) {
-  while (refine_once([&](const Octant &o) { return o.size > size && must_split(o); })) {
-  }
-}
-
-std::vector<Octant> TopLevels::cells() const {
-  std::vector<Octant> found;
-  for (const auto &cell : triangulation_->active_cell_iterators())
-    if (cell->is_locally_owned())
-      found.push_back(octant_of(cell, root_size_));
-  return found;
-}
-
-const p8est *TopLevels::forest() const {
-  return triangulation_->get_p4est();
+  Int3 roots{};
+  for (int k = 0; k < 3; ++k)
+    roots[k] = (lattice.extents[k] + brick - 1) / brick;
+  if (!always_by_dealii && Key{roots[0]} * roots[1] * roots[2] <= most_root_bricks)
+    return std::make_unique<RootBricks>(roots, brick, comm);
+  decltype(&starcell_triangulation_levels) make = nullptr;
+  comm.together([&] { make = load_dealii(); });
+  return std::unique_ptr<TopLevels>(make(lattice, brick, comm, is_started_here));
 }
 
 } // namespace starcell

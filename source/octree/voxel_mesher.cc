@@ -97,8 +97,8 @@ private:
     while (grading_ != Grading::none && largest > lattice_.cell &&
            fewest_cells_along * largest > longest_side)
       largest /= 2;
-    forest_ =
-        std::make_unique<Forest>(lattice_, std::max(largest, 16 * lattice_.cell), context.comm);
+    forest_ = std::make_unique<Forest>(lattice_, std::max(largest, 16 * lattice_.cell),
+                                       context.comm, settings_.handover.has_value());
     std::unique_ptr<VoxelBricks> bricks;
     context.comm.together([&] {
       const Log::Phase phase(context.log, "read");
@@ -110,7 +110,7 @@ private:
 
     const ConditionDetail conditions(context.model, lattice_, *bricks);
     forest_->grow(
-        settings_.handover * lattice_.cell,
+        settings_.handover.value_or(usual_handover) * lattice_.cell,
         [&](const Octant &o) {
           if (bricks->must_split(o))
             return true;

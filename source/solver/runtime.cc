@@ -10,10 +10,26 @@
 #include <thread>
 
 namespace starcell {
+namespace {
+
+/// Without a launcher there is one rank. Open MPI would still start a daemon and probe for
+/// networks, which takes longer than a small job. The user's own settings stay.
+void start_alone_quickly() {
+  for (const char *launched : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"})
+    if (std::getenv(launched) != nullptr)
+      return;
+  for (const auto &[name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                    {"OMPI_MCA_pml", "ob1"},
+                                    {"OMPI_MCA_btl", "self"}})
+    setenv(name, value, 0);
+}
+
+} // namespace
 
 Runtime::Runtime(const std::vector<std::string> &petsc_options) {
   if (void *limit = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
     reinterpret_cast<void (*)(int)>(limit)(1);
+  start_alone_quickly();
   check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
   for (std::size_t i = 0; i < petsc_options.size(); ++i) {
     const std::string &option = petsc_options[i];

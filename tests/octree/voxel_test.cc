@@ -63,7 +63,7 @@ TEST(Octree, IsTheSameWhenDealIIRefinesEveryLevelAndOnOneRank) {
   Model model;
   model.materials.push_back({"solid", {}, {"1"}});
   Log log;
-  const auto digest = [&](int handover, const Communicator &comm) {
+  const auto digest = [&](std::optional<int> handover, const Communicator &comm) {
     const Mesh mesh = voxel_mesher([](const MeshContext &) { return std::make_unique<Ball>(); },
                                    {1, 16, false, handover})
                           ->build({model, comm, log, ""});
@@ -76,6 +76,7 @@ TEST(Octree, IsTheSameWhenDealIIRefinesEveryLevelAndOnOneRank) {
   const auto usual = digest(8, Communicator::world());
   EXPECT_EQ(digest(1, Communicator::world()), usual);
   EXPECT_EQ(digest(8, Communicator()), usual);
+  EXPECT_EQ(digest(std::nullopt, Communicator::world()), usual);
 }
 
 const Settings towers{"Mesh/Source=box",

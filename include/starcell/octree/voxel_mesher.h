@@ -24,8 +24,9 @@ struct VoxelSettings {
   /// In voxels.
   int smallest_cell = 1, largest_cell = 16;
   bool keep_largest = false;
-  /// The size, in smallest cells, down to which deal.II refines. The mesh does not depend on it.
-  int handover = 8;
+  /// If given, deal.II refines down to this size in smallest cells, however small the image is. The
+  /// mesh does not depend on it.
+  std::optional<int> handover;
   /// Whether one cell for each voxel counts as the truth, as for an image, and whether the cells
   /// must then be graded to come close to it.
   bool is_image = false, is_graded = false;

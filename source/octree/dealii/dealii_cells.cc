@@ -1,6 +1,6 @@
 #include <starcell/octree/dealii_cells.h>
 
-#include "patterns.h"
+#include "../patterns.h"
 
 #include <starcell/element/cell_field.h>
 #include <starcell/element/matrices.h>
