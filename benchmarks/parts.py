@@ -40,6 +40,8 @@ PARTS = {
         BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;}""", 8,
                    Conditions({"xmin": "x", "ymin": "y", "zmin": "z", "zmax": "z"}, bore=10, pressure=100)),
 }
+# Where their peaks lie.
+PEAKS = dict(zip(PARTS, [(50, 28, 2.5), (31.8, 0, 10.1), (36.8, 10, 3.2), (7.07, 7.07, 5)]))
 GOAL, RATIO, LONGEST, SETTLED = 0.02, 1.25, 6, 3
 Series = list[tuple[float, float]]
 
@@ -68,7 +70,7 @@ def refine(solve: Callable[[float], tuple[float, float]], size: float, exact: fl
     for level in range(12):
         try:
             peak, seconds = solve(size / RATIO ** level)
-        except subprocess.CalledProcessError:
+        except subprocess.SubprocessError:
             continue
         series.append((seconds, peak / exact - 1))
         if seconds > LONGEST or (len(series) > SETTLED and all(abs(e) <= GOAL for _, e in series[-SETTLED - 1:])):
@@ -88,7 +90,7 @@ def time_to_goal(series: Series) -> float:
 def compare(name: str) -> dict[str, Series]:
     shape, size, conditions = PARTS[name]
     exact_shape = f'SetFactory("OpenCASCADE");\n{shape}\n'
-    exact, _ = tetrahedra.solve(exact_shape, size / 4, 40, conditions)
+    exact = tetrahedra.reference(exact_shape, size, PEAKS[name], conditions)
     # Facets that turn by 4 degrees, as a CAD program writes them.
     tetrahedra.gmsh(exact_shape + "Mesh.StlLinearDeflection = 1; Mesh.StlAngularDeflection = 8 * Pi / 180;\n"
                     'Mesh.Binary = 1; Save "part.stl";\n', "-parse_and_exit")
@@ -96,9 +98,9 @@ def compare(name: str) -> dict[str, Series]:
     solvers: dict[str, Callable[[float], tuple[float, float]]] = {
         "Starcell": lambda h: run_starcell(h, h / 2, conditions),
         "Starcell, finer on curves": lambda h: run_starcell(2 * h, h / 4, conditions),
-        "Gmsh and CalculiX": lambda h: tetrahedra.solve(tetrahedra.FROM_STL, h, 0, conditions),
+        "Gmsh and CalculiX": lambda h: tetrahedra.from_stl(h, 0, conditions),
         "Gmsh and CalculiX, finer on curves":
-            lambda h: tetrahedra.solve(tetrahedra.FROM_STL, 2 * h, round(10 * size / h), conditions)}
+            lambda h: tetrahedra.from_stl(2 * h, round(10 * size / h), conditions)}
     results = {}
     for label, solve in solvers.items():
         results[label] = refine(solve, size, exact)
@@ -120,7 +122,7 @@ def main() -> None:
         axes.grid(alpha=0.3)
     figure.supxlabel("seconds from the STL file to the result")
     figure.supylabel("error of the peak von Mises stress (%)")
-    figure.axes[-1].legend()
+    figure.axes[0].legend()
     figure.savefig(picture)
 
 

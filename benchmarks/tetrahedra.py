@@ -30,7 +30,7 @@ class Conditions:
 
 def timed(*command: str) -> float:
     start = time.monotonic()
-    subprocess.run(command, cwd=FOLDER, check=True, capture_output=True, timeout=120,
+    subprocess.run(command, cwd=FOLDER, check=True, capture_output=True, timeout=60,
                    env={**os.environ, "OMP_NUM_THREADS": "1"})
     return time.monotonic() - start
 
@@ -81,18 +81,32 @@ def write_deck(points: np.ndarray, cells: np.ndarray, conditions: Conditions) ->
     (FOLDER / "job.inp").write_text("\n".join([*lines, "*Node File\nU\n*El File\nS\n*End Step\n"]))
 
 
-def peak_stress() -> float:
+def peak_stress(is_wanted: np.ndarray) -> float:
     block = (FOLDER / "job.frd").read_text().split(" -4  STRESS")[1].split("\n -3")[0]
     s = np.array([[line[13 + 12 * k:25 + 12 * k] for k in range(6)]
-                  for line in block.splitlines() if line.startswith(" -1")], float)
+                  for line in block.splitlines() if line.startswith(" -1") and is_wanted[int(line[3:13])]], float)
     normal = s[:, :3] - np.roll(s[:, :3], 1, axis=1)
     return float(np.sqrt((normal ** 2).sum(axis=1) / 2 + 3 * (s[:, 3:] ** 2).sum(axis=1)).max())
 
 
-def solve(geometry: str, size: float, per_circle: int, conditions: Conditions) -> tuple[float, float]:
-    """The peak von Mises stress, and the seconds in the two programs. Writing the deck is not counted."""
-    seconds = gmsh(f"{geometry}Mesh.MeshSizeMax = {size};\nMesh.MeshSizeFromCurvature = {per_circle};\n"
-                   f"Mesh.MeshSizeMin = {size / 16};\nMesh.ElementOrder = 2;\n", "-3", "-o", "mesh.inp")
-    write_deck(*read_mesh(), conditions)
+def solve(script: str, conditions: Conditions, near: tuple[float, ...] | None = None) -> tuple[float, float]:
+    """The peak von Mises stress, anywhere or near a point, and the seconds in the two programs. Writing the deck
+    is not counted."""
+    seconds = gmsh(script + "Mesh.ElementOrder = 2;\n", "-3", "-o", "mesh.inp")
+    points, cells = read_mesh()
+    write_deck(points, cells, conditions)
     seconds += timed("ccx", "job")
-    return peak_stress(), seconds
+    return peak_stress(np.linalg.norm(points - near, axis=1) < 2 if near else np.full(len(points), True)), seconds
+
+
+def from_stl(size: float, per_circle: int, conditions: Conditions) -> tuple[float, float]:
+    return solve(f"{FROM_STL}Mesh.MeshSizeMax = {size};\nMesh.MeshSizeMin = {size / 16};\n"
+                 f"Mesh.MeshSizeFromCurvature = {per_circle};\n", conditions)
+
+
+def reference(shape: str, size: float, peak: tuple[float, ...], conditions: Conditions) -> float:
+    """On the exact shape, with elements of a fiftieth of `size` at the place of the peak."""
+    distance = " + ".join(f"({axis} - {value})^2" for axis, value in zip("xyz", peak))
+    return solve(f'{shape}Field[1] = MathEval;\nField[1].F = "{size / 50} + 0.17 * Sqrt({distance})";\n'
+                 f"Background Field = 1;\nMesh.MeshSizeMax = {size / 3};\nMesh.MeshSizeExtendFromBoundary = 0;\n",
+                 conditions, peak)[0]

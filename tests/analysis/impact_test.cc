@@ -23,12 +23,27 @@ void expect_no_gain(const Outcome &outcome, double energy) {
 
 TEST(Impact, BarsExchangeTheirSpeedsUnderASteadyPressure) {
   const double contact_time = 20 / std::sqrt(1000.0);
-  const Outcome outcome = run_sound(bars(0.1, 1.1, 110));
+  const Outcome outcome = run_sound(bars(0.1, 1.1, 110) + Settings{"Mesh/Order=1"});
   expect_no_gain(outcome, 5);
   for (const Record &record : outcome.history)
     if (record.time > 0.2 && record.time < contact_time - 0.1) {
       EXPECT_NEAR(named(record.interfaces, "seam").force[2] / (std::sqrt(1000.0) / 2), 1, 0.1);
     }
+  EXPECT_NEAR(named(outcome.last().probes, "b").displacement[2], 1 - contact_time / 2, 0.03);
+}
+
+TEST(Impact, QuadraticBarsPassOnTheirMomentumToo) {
+  const double contact_time = 20 / std::sqrt(1000.0);
+  const Outcome outcome = run_sound(bars(0.1, 1.1, 110));
+  expect_no_gain(outcome, 5);
+  // The sharper front rings more, so the force is judged by its mean.
+  double sum = 0, count = 0;
+  for (const Record &record : outcome.history)
+    if (record.time > 0.2 && record.time < contact_time - 0.1) {
+      sum += named(record.interfaces, "seam").force[2];
+      ++count;
+    }
+  EXPECT_NEAR(sum / count / (std::sqrt(1000.0) / 2), 1, 0.02);
   EXPECT_NEAR(named(outcome.last().probes, "b").displacement[2], 1 - contact_time / 2, 0.03);
 }
 

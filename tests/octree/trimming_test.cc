@@ -62,10 +62,12 @@ Settings ball(double size) {
 }
 
 TEST(Trimming, TheVolumeOfASphereConvergesAtSecondOrder) {
-  const auto error = [](double size) {
-    return 1 - mesh_job(model_of(ball(size))).volume / (4 * pi / 3);
+  const auto error = [](double size, int order) {
+    return 1 - mesh_job(model_of(ball(size)), {cat("Mesh/Order=", order)}).volume / (4 * pi / 3);
   };
-  EXPECT_NEAR(std::log(error(0.3) / error(0.1)) / std::log(3), 2, 0.2);
+  EXPECT_NEAR(std::log(error(0.3, 1) / error(0.1, 1)) / std::log(3), 2, 0.2);
+  // With the middle nodes on the surface, next to nothing of that is left.
+  EXPECT_LT(std::abs(error(0.3, 2)), error(0.3, 1) / 30);
 }
 
 TEST(Trimming, TwoMaterialsFillTheirBoxWithoutAGap) {

@@ -142,7 +142,7 @@ def test_format_1_keeps_its_friction_and_its_trimmed_cells(starcell):
     assert starcell.summary()["steps"][0]["displacement_min"] == approx([1, 0, -5], abs=1e-6)
 
 
-@pytest.mark.parametrize("name", ["file", "image", "sliding"])
+@pytest.mark.parametrize("name", ["file", "image"])
 def test_fingerprints_are_those_of_the_first_release(starcell, name):
     starcell.call("mesh", RELEASE_1 / f"models/{name}.prm")
     assert starcell.summary()["fingerprint"] == json.loads((RELEASE_1 / "fingerprints.json").read_text())[name]

@@ -1,5 +1,5 @@
 """Curved contact against closed forms, while what should not matter varies: the ratio of the cell
-sizes, the side that is named first, and the orientation. Run with -s to see the figures."""
+sizes, the side that is named first, the orientation and the order. Run with -s to see the figures."""
 import math
 
 import numpy as np
@@ -11,11 +11,13 @@ MODULUS, RADIUS, OUTER, LENGTH = 210000, 10, 20, 4
 # The ratio of the inner body's cells to the outer body's, whether it is named first, and a seed.
 SWEEP = [(ratio, inner_first, 2 * number + inner_first)
          for number, ratio in enumerate((1 / 3, 0.6, 1, 1.7, 3)) for inner_first in (True, False)]
-sweep = pytest.mark.parametrize("ratio, inner_first, seed", SWEEP)
+# Quadratic cells take several times as long, and get every third.
+sweep = pytest.mark.parametrize("ratio, inner_first, seed, order",
+                                [(*case, 1) for case in SWEEP] + [(*case, 2) for case in SWEEP[::3]])
 
 
-def solve(starcell, settings, seed):
-    step = starcell.run(starcell.write("empty.prm", ""), "Output/Fields=none", *settings,
+def solve(starcell, settings, seed, order):
+    step = starcell.run(starcell.write("empty.prm", ""), "Output/Fields=none", f"Mesh/Order={order}", *settings,
                         ranks=1 + seed % 3)
     assert [check for check in step["checks"].values() if not check["passed"]] == []
     return step
@@ -49,12 +51,12 @@ def stress_along(step, direction):
 
 
 @sweep
-def test_fit(starcell, ratio, inner_first, seed):
+def test_fit(starcell, ratio, inner_first, seed, order):
     frame = Frame(seed)
-    step = solve(starcell, shaft_in_hub(starcell, frame, cell_sizes(2.4, ratio), inner_first, 0.01), seed)
+    step = solve(starcell, shaft_in_hub(starcell, frame, cell_sizes(2.4, ratio), inner_first, 0.01), seed, order)
     exact, fit = 0.01 / (RADIUS / MODULUS + hub_flexibility()), step["interfaces"]["fit"]
     found = [-stress_along(step, frame.axes[0]) / exact, fit["mean_pressure"] / exact, fit["max_pressure"] / exact]
-    print("fit", found, step["newton_iterations"])
+    print("fit", order, found, step["newton_iterations"])
     assert found[:2] == approx([1, 1], abs=0.05) and found[2] == approx(1, abs=0.1)
 
 
@@ -70,7 +72,7 @@ def test_fit_of_meshes_that_have_only_their_nodes(starcell, segments, sleeve_fir
                 "Support rim/On=hub", f"Support rim/Where={frame.radius()} > 19.9", "Support rim/Displacement=0; 0; 0"]
     for name in ("sleeve", "hub"):
         settings += [f"Material {name}/Young's modulus={MODULUS}", f"Material {name}/Poisson's ratio=0"]
-    fit = solve(starcell, settings, seed)["interfaces"]["fit"]
+    fit = solve(starcell, settings, seed, 1)["interfaces"]["fit"]
     exact = 0.01 / (RADIUS / MODULUS * (100 + 25) / (100 - 25) + hub_flexibility())
     print("deck fit", fit["mean_pressure"] / exact, fit["max_pressure"] / exact)
     assert [fit["mean_pressure"], fit["max_pressure"]] == approx([exact, exact], rel=0.05)
@@ -108,21 +110,21 @@ def pin_pressures():
 
 
 @sweep
-def test_pin(starcell, pin_pressures, ratio, inner_first, seed):
+def test_pin(starcell, pin_pressures, ratio, inner_first, seed, order):
     frame, force = Frame(100 + seed), 10000
     density = force / (math.pi * RADIUS ** 2 * LENGTH)
     step = solve(starcell, [*shaft_in_hub(starcell, frame, cell_sizes(2.4, ratio), inner_first, 0),
-                            "Load push/On=shaft", f"Load push/Body force={frame.text([density, 0, 0], '; ')}"], seed)
+                            "Load push/On=shaft", f"Load push/Body force={frame.text([density, 0, 0], '; ')}"], seed, order)
     pin, exact = step["interfaces"]["fit"], force / LENGTH * pin_pressures
     found = [pin["mean_pressure"] * pin["contact_area"] / (2 * math.pi * RADIUS * LENGTH) / exact.mean(),
              pin["max_pressure"] / exact.max()]
-    print("pin", found, step["newton_iterations"])
+    print("pin", order, found, step["newton_iterations"])
     assert found[0] == approx(1, abs=0.05) and found[1] == approx(1, abs=0.1)
     assert (1 if inner_first else -1) * np.array(pin["force"]) == approx(step["reactions"]["rim"], abs=1e-3 * force)
 
 
 @sweep
-def test_hertz(starcell, ratio, inner_first, seed):
+def test_hertz(starcell, ratio, inner_first, seed, order):
     frame, depth = Frame(200 + seed), 0.02
     u, v, w = (frame.along(k) for k in range(3))
     settings = ["Mesh/Source=stl", "Material solid/Young's modulus=1000", "Material solid/Poisson's ratio=0.3",
@@ -136,23 +138,23 @@ def test_hertz(starcell, ratio, inner_first, seed):
             f"Local cell size={size} + max(0, sqrt(x^2 + y^2 + z^2) - 0.6)")]
         settings += [f"Support {name}/On={name}", f"Support {name}/Where={side} * {w} > 0.8",
                      f"Support {name}/Displacement={frame.text([0, 0, -side * depth / 2], '; ')}"]
-    step = solve(starcell, settings, seed)
+    step = solve(starcell, settings, seed, order)
     contact = step["interfaces"]["touch"]
     force, modulus = np.linalg.norm(contact["force"]), 1000 / (2 * (1 - 0.3 ** 2))
     peak = (6 * force * modulus ** 2 / (math.pi ** 3 * 10 ** 2)) ** (1 / 3)
-    print("Hertz", contact["mean_pressure"] / peak * 1.5, contact["max_pressure"] / peak)
+    print("Hertz", order, contact["mean_pressure"] / peak * 1.5, contact["max_pressure"] / peak)
     assert contact["max_pressure"] == approx(peak, rel=0.1)
 
 
 @sweep
-def test_tie(starcell, ratio, inner_first, seed):
+def test_tie(starcell, ratio, inner_first, seed, order):
     """The rim shrinks evenly, and turns by ten times as much."""
     frame, strain = Frame(300 + seed), 1e-4
     u, v = frame.along(0), frame.along(1)
     motion = "; ".join(f"{-strain} * ({a:.17g} * ({u} + 10 * {v}) + {b:.17g} * ({v} - 10 * {u}))"
                        for a, b in zip(*frame.axes[:2]))
     step = solve(starcell, [*shaft_in_hub(starcell, frame, cell_sizes(2.4, ratio), inner_first, 0, "tie"),
-                            f"Support rim/Displacement={motion}"], seed)
+                            f"Support rim/Displacement={motion}"], seed, order)
     found = [-stress_along(step, axis) / (MODULUS * strain) for axis in frame.axes[:2]]
-    print("tie", found)
+    print("tie", order, found)
     assert found == approx([1, 1], abs=0.05)
