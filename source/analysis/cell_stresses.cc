@@ -1,5 +1,7 @@
 #include "cell_stresses.h"
 
+#include "sag.h"
+
 #include <starcell/element/bending_brick.h>
 #include <starcell/element/cell_field.h>
 
@@ -51,7 +53,7 @@ std::vector<Voigt> look_up(const Dense &table, const Vector &u) {
 
 } // namespace
 
-void CellStresses::for_each(const Vector &u,
+void CellStresses::for_each(const Vector &u, const std::map<int, Vec3> &body_forces,
                             const std::function<void(int, Span<const Voigt>)> &visit) const {
   const Mesh &mesh = matrices_.mesh();
   const Ragged<int> of_kind = sort_into_rows<int>(matrices_.kinds(), [&](const auto &put) {
@@ -71,10 +73,15 @@ void CellStresses::for_each(const Vector &u,
         table = stress_table(rule, n);
     }
     for (const int c : of_kind[kind]) {
-      const Vector own = mesh.cell_values(c, u);
+      Vector own = mesh.cell_values(c, u);
+      std::optional<Sag> sag;
+      if (const auto force = body_forces.find(c); force != body_forces.end())
+        add_scaled(own, -1, sag.emplace(matrices_, c, force->second).displacements());
       std::vector<Voigt> stress = table.empty() ? rule(own) : look_up(table, own);
       for (Voigt &value : stress)
         value *= matrices_.modulus(c) / mesh.cells[c].scale;
+      for (int a = 0; sag && a < isize(stress); ++a)
+        stress[a] += sag->stress(a);
       visit(c, stress);
     }
   }

@@ -24,13 +24,14 @@ void make_points(const Mesh &mesh, NodalStress &field) {
 
 /// Gives each point the mean of its cells' own stresses, and fills the rows that `own` has. Returns
 /// the mean of the cells' stiffness factors.
-std::vector<double> average_stress(const Structure &structure, const Vector &u, NodalStress &field,
+std::vector<double> average_stress(const Structure &structure, const Vector &u,
+                                   const std::map<int, Vec3> &body_forces, NodalStress &field,
                                    OwnStress &own) {
   const Mesh &mesh = structure.mesh;
   // For each point: the sum of the weights, and that of the weighted stiffness factors.
   std::vector<Tuple<double, 2>> weights(field.nodes.size());
   const std::vector<double> volumes = mesh.cell_volumes();
-  structure.stresses.for_each(u, [&](int c, Span<const Voigt> stress) {
+  structure.stresses.for_each(u, body_forces, [&](int c, Span<const Voigt> stress) {
     // All whole cells count alike, whatever their size, and a trimmed one by how much of it is
     // left.
     const double weight = volumes[c] / (mesh.cells[c].scale * square(mesh.cells[c].scale));
@@ -71,9 +72,11 @@ NodalStress nodal_stress(const Structure &structure, const Vector &u,
   int by_patches = 0;
   for (int c = 0; c < isize(mesh.cells); ++c)
     by_patches += is_recovered_by_patches(mesh, structure.model, c) ? 1 : 0;
+  const std::map<int, Vec3> none;
   const std::vector<double> factors =
       mesh.comm().any(by_patches < isize(mesh.cells) || !own.of_cells.empty())
-          ? average_stress(structure, u, field, own)
+          ? average_stress(structure, u, conditions != nullptr ? conditions->body_forces : none,
+                           field, own)
           : std::vector<double>(field.nodes.size(), 1);
   if (mesh.comm().any(by_patches > 0))
     recover_by_patches(mesh, structure.model, u, conditions, field);

@@ -40,14 +40,27 @@ void NodalLoad::add_volume_forces(double time, Vector &forces) const {
     field.clear();
     for (const int node : nodes)
       append(field, load_->vector(mesh.nodes[node], time));
-    const double factor =
-        cell.scale * square(cell.scale) *
-        (load_->kind == Load::Kind::gravity ? model_->materials[cell.material].density : 1);
+    const double factor = cell.scale * square(cell.scale) * density_in(c);
     const double *mass = matrices_->values<double>() + matrices_->mass_at(c);
     for (int i = 0; i < isize(field); ++i)
       for (const double value : field)
         forces[3 * nodes[i / 3] + i % 3] += factor * *mass++ * value;
   }
+}
+
+void NodalLoad::add_body_forces(double factor, double time, std::map<int, Vec3> &forces) const {
+  if (!load_->acts_in_volume())
+    return;
+  const Mesh &mesh = matrices_->mesh();
+  for (const int c : members_)
+    if (is_quadratic(mesh.shape(c)))
+      forces[c] += factor * density_in(c) * load_->vector(mesh.centre(c), time);
+}
+
+double NodalLoad::density_in(int cell) const {
+  return load_->kind == Load::Kind::gravity
+             ? model_->materials[matrices_->mesh().cells[cell].material].density
+             : 1;
 }
 
 void NodalLoad::add_share(double time, Vector &forces) const {

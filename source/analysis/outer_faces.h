@@ -4,7 +4,7 @@
 
 namespace starcell {
 
-/// What acts on the outer faces at one moment.
+/// What acts on the outer faces, and inside the cells, at one moment.
 struct SurfaceConditions {
   /// For each owned and ghost node, a bit for each component: those that a support holds, and those
   /// on which any force acts that is no known traction. That may also come from a tie, a contact,
@@ -18,6 +18,8 @@ struct SurfaceConditions {
     std::array<double, max_face_nodes> pressure{};
   };
   std::map<FaceRef, Load> loads;
+  /// By cell, for those that sag.
+  std::map<int, Vec3> body_forces;
 };
 
 /// The outer faces at each point of a stress field.

@@ -88,6 +88,28 @@ Vector StepConditions::load(const State &state, double time) const {
   return sum;
 }
 
+void StepConditions::for_each_load(
+    double time, const std::function<void(const NodalLoad &, double, double)> &visit) const {
+  structure_.comm().together([&] {
+    for (const auto &[loads, factor, at] :
+         {std::tuple{&constant_loads_, ramp(time), 0.0},
+          {&timed_, 1.0, time},
+          {&fading_loads_.loads, 1 - ramp(time), fading_loads_.time}})
+      for (const NodalLoad &load : *loads)
+        if (factor != 0)
+          visit(load, factor, at);
+  });
+}
+
+std::map<int, Vec3> StepConditions::body_forces(double time) const {
+  std::map<int, Vec3> forces;
+  if (step_.type == Step::Type::static_)
+    for_each_load(time, [&](const NodalLoad &load, double factor, double at) {
+      load.add_body_forces(factor, at, forces);
+    });
+  return forces;
+}
+
 void StepConditions::prescribe(const State &state, double time, Vector &u) const {
   const double share = time / step_.duration;
   structure_.comm().together([&] {

@@ -25,6 +25,8 @@ public:
   /// Sets the held entries of `u`.
   void prescribe(const State &state, double time, Vector &u) const;
   SurfaceConditions on_surface(const State &state) const;
+  /// The force per volume in the quadratic cells that have one, in a static step.
+  std::map<int, Vec3> body_forces(double time) const;
   /// The part of unbalanced forces that the supports take.
   Vector support_forces(Vector forces) const;
   /// The sum, or the mean, of the entries that each support holds. Supports of one name count
@@ -36,6 +38,9 @@ private:
   double ramp(double time) const {
     return step_.type == Step::Type::static_ ? time / step_.duration : 1;
   }
+  /// Calls `visit(load, factor, time at which to read it)` for the loads that act, as local work.
+  void for_each_load(double time,
+                     const std::function<void(const NodalLoad &, double, double)> &visit) const;
   Vector forces_of(const std::vector<NodalLoad> &loads, double time) const;
   /// The loads that fade over a static step, and the time at which they are read.
   struct Fading {

@@ -1,6 +1,7 @@
 #include "stepper.h"
 
 #include "fields.h"
+#include "sag.h"
 
 namespace starcell {
 namespace {
@@ -271,6 +272,13 @@ void Stepper::accept(Trial trial) {
 
 Record Stepper::record() const {
   const Progress &progress = state_.progress;
+  double sags = 0;
+  for (const auto &[cell, force] : conditions_.body_forces(progress.step_time))
+    sags += Sag(structure_.matrices, cell, force).energy();
+  sags = structure_.comm().sum(sags);
+  Energies energies = progress.energies;
+  energies.strain += sags;
+  energies.external_work += sags;
   return {progress.step_time,
           progress.step_start + progress.step_time,
           conditions_.by_support(state_.reaction, false),
@@ -278,7 +286,7 @@ Record Stepper::record() const {
           structure_.probes.read(state_.u, is_transient() ? &state_.v : nullptr,
                                  is_transient() ? &state_.a : nullptr),
           interface_results(structure_, tie_forces_),
-          progress.energies};
+          energies};
 }
 
 } // namespace starcell

@@ -122,19 +122,14 @@ SurfaceConditions StepConditions::on_surface(const State &state) const {
   conditions.is_point_load.resize(mesh.nodes.size());
 
   Vector nodal_forces;
-  mesh.comm().together([&] {
-    for (const auto &[loads, factor, at] : {std::tuple{&constant_loads_, share, 0.0},
-                                            {&timed_, 1.0, time},
-                                            {&fading_loads_.loads, 1 - share, fading_loads_.time}})
-      for (const NodalLoad &load : *loads)
-        if (factor != 0 && load.load().kind == Load::Kind::nodal_force) {
-          nodal_forces.resize(3 * mesh.nodes.size());
-          load.add_share(at, nodal_forces);
-        } else if (factor != 0) {
-          add_tractions(mesh, load, factor, at, conditions);
-        }
+  for_each_load(time, [&](const NodalLoad &load, double factor, double at) {
+    if (load.load().kind != Load::Kind::nodal_force)
+      return add_tractions(mesh, load, factor, at, conditions);
+    nodal_forces.resize(3 * mesh.nodes.size());
+    load.add_share(at, nodal_forces);
   });
-  if (!nodal_forces.empty())
+  conditions.body_forces = body_forces(time);
+  if (mesh.comm().any(!nodal_forces.empty()))
     note_nodal_forces(mesh, nodal_forces, conditions);
   return conditions;
 }

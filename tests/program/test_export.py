@@ -2,11 +2,15 @@ import re
 
 from conftest import EXAMPLES, array
 from pytest import approx
+from shapes import Frame, tube_deck
 
 TIGHT = ["Solver/Tolerance=1e-13", "Solver/Newton tolerance=1e-11", "Solver/Method=direct"]
+MOTION = ("eigenvalues", "strain_energy", "damage_dissipation", "kinetic_energy", "displacement_min",
+          "displacement_max")
 
 
-def round_trip(starcell, model, *settings):
+def round_trip(starcell, model, *settings, keys=(*MOTION, "stress_min", "stress_max")):
+    """A load that is exported as nodal forces leaves the traction unknown, and so the recovered stress differs."""
     starcell.run(model, *settings, *TIGHT)
     original, history = starcell.summary()["steps"], starcell.history()
     starcell.call("export", model, *settings, output="job")
@@ -14,8 +18,7 @@ def round_trip(starcell, model, *settings):
     starcell.run(deck, *TIGHT)
     assert len(starcell.history()) == len(history)
     for before, after in zip(original, starcell.summary()["steps"], strict=True):
-        for key in ("eigenvalues", "strain_energy", "damage_dissipation", "kinetic_energy",
-                    "displacement_min", "displacement_max", "stress_min", "stress_max"):
+        for key in keys:
             if key in before:
                 size = max(map(abs, before[key])) if isinstance(before[key], list) else before[key]
                 assert after[key] == approx(before[key], abs=1e-8 * size), key
@@ -41,6 +44,17 @@ def test_parts_with_ties(starcell):
     starcell.write("tied.prm", (EXAMPLES / "sliding_block.prm").read_text()
                    .replace("= contact", "= tie").replace("set Friction = 0.3", ""))
     assert "*Tie" in round_trip(starcell, "tied.prm", "Step drag/Support hand/Displacement=1e-4; 0; free")[1]
+
+
+def test_a_deck_with_bending_modes_or_added_nodes(starcell):
+    rings = tube_deck("all", [4, 5], [0, 3, 6], 8, Frame(1)).replace("C3D8", "C3D8I")
+    starcell.write("tube.inp", rings + "*Material, name=m\n*Elastic\n1000., 0.3\n*Density\n2.\n"
+                   "*Solid Section, elset=all, material=m\n*Nset, nset=foot, generate\n1, 16\n"
+                   "*Equation\n2\n47, 3, 1., 48, 3, -1.\n*Boundary\nfoot, 1, 3\n1, 1, 1, 0.01\n*Step\n*Static\n"
+                   "*Dload\nall, P4, 0.1\nall, GRAV, 0.1, 1., 0., 0.\n*Cload\n"
+                   + "".join(f"{node}, 2, 0.1\n" for node in range(33, 47)) + "*End Step\n")
+    assert "type=C3D8I" in round_trip(starcell, "tube.inp")[1]
+    assert "nodes=20" in round_trip(starcell, "tube.inp", "Mesh/Order=2", keys=MOTION)[1]
 
 
 def test_cells_of_26_nodes_keep_to_the_limits_and_names_stay_labels(starcell):

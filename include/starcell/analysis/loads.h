@@ -19,8 +19,12 @@ public:
   Vector at(double time) const;
   /// Adds this rank's share of them to an array that includes the ghosts. Not collective.
   void add_share(double time, Vector &forces) const;
+  /// Adds `factor` times the mean force per volume in each of its quadratic cells. Not collective.
+  void add_body_forces(double factor, double time, std::map<int, Vec3> &forces) const;
 
 private:
+  /// What turns the load's value into a force per volume.
+  double density_in(int cell) const;
   void add_volume_forces(double time, Vector &forces) const;
 
   const CellMatrices *matrices_;

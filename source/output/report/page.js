@@ -73,8 +73,12 @@ function plotHistory({ columns, rows }) {
 function showStep(step) {
   const parent = element("results"), entries = (key) => Object.entries(step[key] ?? {});
   add(parent, "h3", `Step ${step.name} (${step.type}, ${step.solver} solver)`);
-  const figures = ["increments", "newton_iterations", "linear_iterations", "strain_energy", "displacement_min", "displacement_max"];
+  const figures = ["estimated_error", "increments", "newton_iterations", "linear_iterations", "strain_energy", "displacement_min", "displacement_max"];
   addTable(parent, [Object.fromEntries(figures.filter((key) => key in step).map((key) => [key, step[key]]))]);
+  if (step.peak) {
+    const { von_mises, ...place } = step.peak;
+    addTable(parent, [{ "peak von Mises stress": von_mises, ...place }]);
+  }
   addTable(parent, entries("checks").map(([name, { passed, value, limit }]) =>
     ({ check: name.replaceAll("_", " "), verdict: passed ? "passed" : "FAILED, see the warning", value, limit })));
   addTable(parent, entries("reactions").map(([support, force]) => ({ support, force })));

@@ -1,0 +1,187 @@
+// The recovered stress, its peak, the error estimate, and what is refined by them.
+#include "support/bodies.h"
+
+namespace starcell {
+namespace {
+
+const Settings solid{"Material m/Young's modulus=1000", "Material m/Poisson's ratio=0.3"};
+const Settings rollers{"Support x/On=xmin", "Support x/Displacement=0; free; free",
+                       "Support y/On=ymin", "Support y/Displacement=free; 0; free",
+                       "Support z/On=zmin", "Support z/Displacement=free; free; 0"};
+
+bool says(const Outcome &outcome, const std::string &text) {
+  return outcome.log.find(text) != std::string::npos;
+}
+
+/// A quarter of a tube with the radii 10 and 20, under a pressure of 3 inside. In plane stress Lamé
+/// gives a hoop stress of 5 at the bore, and so a von Mises stress of 7.
+Settings tube(double size, int order) {
+  return solid + rollers +
+         Settings{"Mesh/Source=stl",
+                  cat("Mesh/Order=", order),
+                  "Mesh/Part p/Formula=abs(sqrt(x^2 + y^2) - 15) - 5",
+                  "Mesh/Part p/Lower corner=0, 0, 0",
+                  "Mesh/Part p/Upper corner=20, 20, 2",
+                  cat("Mesh/Part p/Cell size=", size),
+                  "Probe bore/Point=0, 10, 1",
+                  "Step s/Load l/Where=x^2 + y^2 < 10.01^2",
+                  "Step s/Load l/Pressure=3"};
+}
+
+TEST(Recovery, TheStressAtALoadedCurvedSurfaceConverges) {
+  for (const auto &[size, order, tolerance] :
+       {std::tuple{2.5, 2, 0.01}, {1.25, 2, 0.005}, {1.25, 1, 0.03}, {0.6, 1, 0.015}}) {
+    const StepResult step = run_job(model_of(tube(size, order))).steps[0];
+    EXPECT_NEAR(step.peak.von_mises / 7, 1, tolerance) << size << ' ' << order;
+    EXPECT_NEAR(std::hypot(step.peak.position[0], step.peak.position[1]), 10, 1e-3);
+    EXPECT_EQ(step.peak.singularity, Singularity::none);
+    const Voigt &bore = named(step.last.probes, "bore").stress;
+    EXPECT_NEAR(bore[0] / 5, 1, 2 * tolerance);
+    EXPECT_NEAR(bore[1] / -3, 1, tolerance);
+  }
+}
+
+/// A column of unit height that hangs under the body force z^2, with no contraction. Its stress is
+/// z^3 / 3, and its energy per area 1 / 126 E.
+StepResult hanging_column(int cells, int order) {
+  return run_job(
+             model_of({"Mesh/Source=box", cat("Mesh/Size=", 1.0 / cells, ", ", 1.0 / cells, ", 1"),
+                       cat("Mesh/Cells=1, 1, ", cells), cat("Mesh/Order=", order),
+                       "Material m/Young's modulus=1e3", "Material m/Poisson's ratio=0",
+                       "Support top/On=zmax", "Support top/Displacement=0; 0; 0",
+                       "Step s/Load weight/Body force=0; 0; -z^2"}))
+      .steps[0];
+}
+
+TEST(Estimate, FallsWithTheOrderAsTheTrueErrorDoes) {
+  const auto error = [](const StepResult &step, int cells) {
+    return std::sqrt(std::abs(1 - step.last.energies.strain * square(cells) * 126e3));
+  };
+  for (const int order : {1, 2}) {
+    const StepResult coarse = hanging_column(8, order), fine = hanging_column(16, order);
+    EXPECT_NEAR(std::log2(error(coarse, 8) / error(fine, 16)), order, 0.1);
+    const double ratio = fine.estimated_error / error(fine, 16);
+    EXPECT_TRUE(ratio > 0.6 && ratio < 2) << order << ' ' << ratio;
+  }
+}
+
+TEST(Estimate, NoticesLockingAndNamesTheCure) {
+  const Settings sheet{"Mesh/Source=box",
+                       "Mesh/Size=100, 10, 1",
+                       "Mesh/Cells=20, 2, 1",
+                       "Material m/Young's modulus=1e6",
+                       "Material m/Poisson's ratio=0",
+                       "Support root/On=xmin",
+                       "Support root/Displacement=0; 0; 0",
+                       "Step s/Load tip/On=xmax",
+                       "Step s/Load tip/Force=0; 0; 1"};
+  const Outcome locked = run_job(model_of(sheet));
+  const double exact_energy = 1e6 / (6 * 1e6 * 10 / 12);
+  EXPECT_NEAR(locked.steps[0].estimated_error,
+              std::sqrt(1 - locked.last().energies.strain / exact_energy), 0.05);
+  EXPECT_TRUE(says(locked, "too coarse") && says(locked, "Mesh/Order = 2"));
+  EXPECT_FALSE(says(run_job(model_of(sheet), {"Mesh/Order=2"}), "too coarse"));
+}
+
+const Settings cube =
+    solid + Settings{"Mesh/Source=box", "Mesh/Size=2, 2, 2", "Mesh/Cells=6, 6, 6"};
+
+TEST(Estimate, IsSilentWhereNothingIsStrained) {
+  const Outcome outcome = run_job(
+      model_of(cube + Settings{"Support base/On=zmin", "Support base/Displacement=0; 0; 0",
+                               "Step turned/Support base/On=zmin",
+                               "Step turned/Support base/Displacement=1 - 1e-3 * y; 1e-3 * x; 0",
+                               "Step loaded/Load l/On=zmax", "Step loaded/Load l/Pressure=1",
+                               "Step unloaded/Type=static"}));
+  EXPECT_LT(outcome.steps[0].estimated_error, 0.01);
+  EXPECT_LT(outcome.steps[2].estimated_error, 0.01);
+}
+
+TEST(Peak, SaysWhyItCannotConverge) {
+  const Settings pulled{"Step s/Load l/On=zmax", "Step s/Load l/Pressure=-1"};
+  const auto peak = [](const Settings &more) {
+    return run_job(model_of(cube + more)).steps[0].peak;
+  };
+  const Peak notch = peak(rollers + pulled + Settings{"Mesh/Label=x < 1 || z < 1"});
+  EXPECT_EQ(notch.singularity, Singularity::reentrant_corner);
+  EXPECT_NEAR(notch.position[0], 1, 1e-12);
+  EXPECT_EQ(peak({"Support base/On=zmin", "Support base/Displacement=0; 0; 0",
+                  "Step s/Load l/On=zmax", "Step s/Load l/Traction=1; 0; 0"})
+                .singularity,
+            Singularity::support_edge);
+  EXPECT_EQ(peak(rollers + Settings{"Step s/Load l/Where=x + y + z > 5.9",
+                                    "Step s/Load l/Nodal force=0; 0; 1"})
+                .singularity,
+            Singularity::nodal_force);
+  EXPECT_EQ(peak(rollers + pulled).singularity, Singularity::none);
+}
+
+TEST(Peak, NamesItsMaterial) {
+  const Outcome outcome = run_job(model_of(
+      cube + rollers +
+      Settings{"Mesh/Label=x < 1 ? 1 : 2", "Material m/Labels=1", "Material stiff/Labels=2",
+               "Material stiff/Young's modulus=5000", "Material stiff/Poisson's ratio=0.3",
+               "Step s/Support top/On=zmax", "Step s/Support top/Displacement=free; free; 0.002"}));
+  EXPECT_NEAR(outcome.steps[0].peak.von_mises, 5, 1e-8);
+  EXPECT_EQ(outcome.steps[0].peak.material, 1);
+}
+
+TEST(Adaptivity, MeetsAToleranceOnThePeakOrOnAProbe) {
+  const auto adapted = [](const Settings &goal) {
+    return run_job(model_of(tube(5, 2) + goal + Settings{"Adaptivity/Tolerance=0.004"})).steps[0];
+  };
+  EXPECT_NEAR(adapted({"Adaptivity/Goal=peak"}).peak.von_mises / 7, 1, 0.004);
+  const ProbeResult stress =
+      named(adapted({"Adaptivity/Goal=stress", "Adaptivity/Probe=bore"}).last.probes, "bore");
+  EXPECT_NEAR(stress.stress[0] / 5, 1, 0.004);
+  const ProbeResult motion =
+      named(adapted({"Adaptivity/Goal=displacement", "Adaptivity/Probe=bore"}).last.probes, "bore");
+  EXPECT_NEAR(motion.displacement[1] / (10 * (5 + 0.3 * 3) / 1000), 1, 0.004);
+}
+
+TEST(Adaptivity, RefusesAGoalThatCannotBeMet) {
+  EXPECT_TRUE(
+      says(run_job(example("corner.prm"), {"Adaptivity/Goal=peak"}), "cannot meet a tolerance"));
+  expect_refusal([] { run_job(model_of(tube(5, 2)), {"Adaptivity/Goal=stress"}); },
+                 {"needs a probe"});
+  expect_refusal([] { run_job(model_of(tube(5, 2)), {"Adaptivity/Probe=bore"}); }, {"Set Goal"});
+  expect_refusal(
+      [] {
+        run_job(model_of(tube(5, 2)), {"Adaptivity/Goal=stress", "Adaptivity/Probe=bor"});
+      },
+      {"bore"});
+}
+
+/// A solid bar of 12 x 12 x 32 voxels, held at its foot.
+Settings bar_image() {
+  return solid + Settings{"Mesh/Source=image",
+                          "Mesh/Size=12, 12, 32",
+                          "Mesh/Voxel size=1",
+                          "Mesh/File=" + scratch_file("bar.raw", std::string(12 * 12 * 32, 1)),
+                          "Support foot/On=zmin",
+                          "Support foot/Displacement=0; 0; 0"};
+}
+
+TEST(Images, AreWithinTwoPercentOfTheirVoxelsUnderAnyLoad) {
+  const Settings bent{"Step s/Load l/On=zmax", "Step s/Load l/Force=1; 0; 0"};
+  for (const Settings &load :
+       {bent, bent + Settings{"Material m/Poisson's ratio=0.495"},
+        bent + Settings{"Step s/Increments=2"},
+        Settings{"Step s/Load l/On=zmax", "Step s/Load l/Traction=6 - y; x - 6; 0"},
+        Settings{"Step s/Load l/On=xmin",
+                 "Step s/Load l/Pressure=abs(y - 5.5) < 1 && abs(z - 2.5) < 1"}}) {
+    const Outcome voxels = run_job(model_of(bar_image() + load), {"Mesh/Largest cell voxels=1"}),
+                  graded = run_job(model_of(bar_image() + load));
+    EXPECT_NEAR(graded.last().energies.strain / voxels.last().energies.strain, 1, 0.02)
+        << load.back();
+    EXPECT_LT(graded.cells, voxels.cells);
+    EXPECT_EQ(voxels.steps[0].estimated_error, 0);
+    EXPECT_FALSE(says(graded, "too coarse"));
+  }
+  const Outcome coarse = run_job(model_of(bar_image() + bent), {"Mesh/Largest cell voxels=4"});
+  EXPECT_EQ(coarse.cells, 3 * 3 * 8);
+  EXPECT_TRUE(says(coarse, "Lower Mesh/Largest cell voxels"));
+}
+
+} // namespace
+} // namespace starcell
