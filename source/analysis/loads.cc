@@ -6,6 +6,36 @@
 #include <starcell/mesh/selection.h>
 
 namespace starcell {
+namespace {
+
+/// The cell's own field misses the mean of a curved force by as much as a linear cell would. This
+/// adds a constant to the nodal `values` that makes the total right.
+void restore_mean(const Mesh &mesh, int cell, const double *mass,
+                  const std::function<Vec3(const Vec3 &)> &force, Vector &values) {
+  // Gauss's rule for the weight xi^2 on the way from the scaling centre to a face.
+  const double root = std::sqrt(10.0);
+  const std::array<std::array<double, 2>, 2> radial{
+      {{(10 - root) / 15, (8 - root) / 48}, {(10 + root) / 15, (8 + root) / 48}}};
+  const Polyhedron &shape = mesh.shape(cell);
+  Vec3 missing{};
+  for (int f = 0; f < isize(shape.faces); ++f) {
+    const Facet facet = shape.facet(f);
+    for (const FacePoint &at : face_quadrature(facet.size))
+      for (const auto &[xi, weight] : radial) {
+        const Vec3 x = facet.position(at);
+        missing += weight * at.weight * dot(x, facet.normal(at)) *
+                   force(mesh.centre(cell) + mesh.cells[cell].scale * xi * x);
+      }
+  }
+  for (int i = 0; i < isize(values); ++i)
+    for (const double value : values)
+      missing[i % 3] -= *mass++ * value;
+  missing = missing / volume(shape);
+  for (int a = 0; a < isize(shape.nodes); ++a)
+    add_nodal(values.data(), a, missing);
+}
+
+} // namespace
 
 NodalLoad::NodalLoad(const CellMatrices &matrices, const Model &model, const Load &load)
     : matrices_(&matrices), model_(&model), load_(&load) {
@@ -33,6 +63,7 @@ NodalLoad::NodalLoad(const CellMatrices &matrices, const Model &model, const Loa
 // The mass matrix for unit density turns nodal values of a force per volume into nodal forces.
 void NodalLoad::add_volume_forces(double time, Vector &forces) const {
   const Mesh &mesh = matrices_->mesh();
+  const bool varies = load_->uses_position();
   Vector field;
   for (const int c : members_) {
     const Span<const int> nodes = mesh.cell_nodes[c];
@@ -42,6 +73,9 @@ void NodalLoad::add_volume_forces(double time, Vector &forces) const {
       append(field, load_->vector(mesh.nodes[node], time));
     const double factor = cell.scale * square(cell.scale) * density_in(c);
     const double *mass = matrices_->values<double>() + matrices_->mass_at(c);
+    if (varies && is_quadratic(mesh.shape(c)))
+      restore_mean(
+          mesh, c, mass, [&](const Vec3 &x) { return load_->vector(x, time); }, field);
     for (int i = 0; i < isize(field); ++i)
       for (const double value : field)
         forces[3 * nodes[i / 3] + i % 3] += factor * *mass++ * value;

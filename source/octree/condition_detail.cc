@@ -9,12 +9,6 @@ namespace {
 /// Within one cell a value may change by this share of its size.
 constexpr double most_change = 0.5;
 
-bool uses_position(const Condition &condition) {
-  return condition.selection.where ||
-         std::any_of(condition.values.begin(), condition.values.end(),
-                     [](const auto &value) { return value && value->uses_position(); });
-}
-
 /// Whether it acts at a point, and its values. A formula need have no value where it is not used.
 Tuple<double, 4> read(const Condition &condition, const Vec3 &x, double time) {
   try {
@@ -55,7 +49,7 @@ void ConditionDetail::watch(const Condition &condition, double time, const Load 
         fold(name) == "everywhere" && (load == nullptr || watched.acts_on_nodes);
   }
   watched.planes = is_on_planes ? watched.planes : 0;
-  if (uses_position(condition) || watched.acts_on_nodes)
+  if (condition.selection.where || condition.uses_position() || watched.acts_on_nodes)
     watched_.push_back(watched);
 }
 

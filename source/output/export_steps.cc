@@ -174,15 +174,13 @@ private:
 
   void add_load(const Step &step, const Load &load) {
     const NodalLoad nodal_load(matrices_, model_, load);
-    const bool is_uniform =
-        std::none_of(load.values.begin(), load.values.end(),
-                     [](const auto &value) { return value && value->uses_position(); });
     // A pressure on quadratic faces would need overlays with nodes of their own, and ABAQUS's
     // bricks do not know the user element's gravity.
     const bool is_distributed =
-        is_uniform && ((load.kind == Load::Kind::pressure &&
-                        std::none_of(mesh_.shapes.begin(), mesh_.shapes.end(), is_quadratic)) ||
-                       (load.kind == Load::Kind::gravity && !contains(mesh_.has_bending_modes, 1)));
+        !load.uses_position() &&
+        ((load.kind == Load::Kind::pressure &&
+          std::none_of(mesh_.shapes.begin(), mesh_.shapes.end(), is_quadratic)) ||
+         (load.kind == Load::Kind::gravity && !contains(mesh_.has_bending_modes, 1)));
     Vector values;
     const std::string amplitude = separate(
         step, load, load.is_timed(),

@@ -98,13 +98,13 @@ def test_a_full_disk_keeps_the_last_checkpoint_with_its_damage_and_slip(starcell
 
 
 def test_quadratic_cells_resume_on_other_ranks(starcell):
-    job = [*COHESIVE, "Mesh/Order=2"]
+    job = [*JOB, "Mesh/Cells=5, 2, 1", "Step shake/Increments=24", "Mesh/Order=2"]
     starcell.run(*job)
     whole = starcell.history()
     shutil.rmtree(starcell.output)
     stop_by_a_full_disk(starcell, job, 10, "report.html", ranks=2)
     assert "Resuming" in starcell.call("run", *job, "--resume", ranks=3)
-    assert_same(starcell.history(), whole, 1e-4)
+    assert_same(starcell.history(), whole)
 
 
 def test_format_1_resumes_unless_it_is_damaged_or_of_another_model(starcell):

@@ -10,7 +10,7 @@ MOTION = ("eigenvalues", "strain_energy", "damage_dissipation", "kinetic_energy"
 
 
 def round_trip(starcell, model, *settings, keys=(*MOTION, "stress_min", "stress_max")):
-    """A load that is exported as nodal forces leaves the traction unknown, and so the recovered stress differs."""
+    """The recovered stress differs for a part, and where a load is exported as nodal forces."""
     starcell.run(model, *settings, *TIGHT)
     original, history = starcell.summary()["steps"], starcell.history()
     starcell.call("export", model, *settings, output="job")
@@ -43,7 +43,10 @@ def test_a_box_in_dynamics(starcell):
 def test_parts_with_ties(starcell):
     starcell.write("tied.prm", (EXAMPLES / "sliding_block.prm").read_text()
                    .replace("= contact", "= tie").replace("set Friction = 0.3", ""))
-    assert "*Tie" in round_trip(starcell, "tied.prm", "Step drag/Support hand/Displacement=1e-4; 0; free")[1]
+    for order, overlay in ((1, "C3D5"), (2, "C3D20")):
+        _, deck = round_trip(starcell, "tied.prm", "Step drag/Support hand/Displacement=1e-4; 0; free",
+                             f"Mesh/Order={order}", keys=MOTION)
+        assert "*Tie" in deck and overlay in deck
 
 
 def test_a_deck_with_bending_modes_or_added_nodes(starcell):
@@ -53,7 +56,7 @@ def test_a_deck_with_bending_modes_or_added_nodes(starcell):
                    "*Equation\n2\n47, 3, 1., 48, 3, -1.\n*Boundary\nfoot, 1, 3\n1, 1, 1, 0.01\n*Step\n*Static\n"
                    "*Dload\nall, P4, 0.1\nall, GRAV, 0.1, 1., 0., 0.\n*Cload\n"
                    + "".join(f"{node}, 2, 0.1\n" for node in range(33, 47)) + "*End Step\n")
-    assert "type=C3D8I" in round_trip(starcell, "tube.inp")[1]
+    assert "type=C3D8I" in round_trip(starcell, "tube.inp", keys=MOTION)[1]
     assert "nodes=20" in round_trip(starcell, "tube.inp", "Mesh/Order=2", keys=MOTION)[1]
 
 

@@ -51,6 +51,10 @@ struct Condition {
   bool depends_on_time(int component) const {
     return amplitude || (values[component] && values[component]->uses_time());
   }
+  bool uses_position() const {
+    return std::any_of(values.begin(), values.end(),
+                       [](const auto &value) { return value && value->uses_position(); });
+  }
   double value(int component, const Vec3 &x, double t) const {
     return values[component] ? (*values[component])(x, t) * (amplitude ? (*amplitude)(t) : 1) : 0;
   }
