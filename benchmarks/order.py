@@ -21,8 +21,8 @@ SMOOTH = {
     "trimmed tube": (TUBE, 5, [*ROLLERS, "Step s/Load l/Where=x^2 + y^2 < 10.05^2", "Step s/Load l/Pressure=3",
                                "Mesh/Part p/Largest cell size={size}"], 3 * 59 / 210000 * 25 * math.pi / 2)}
 LARGE = {"box": (box(4, 2, 2), [0.17, 0.06]),
-         "plate with a hole": (part("4 - sqrt((x - 20)^2 + (y - 10)^2)", "40, 20, 6"), [1, 0.21]),
-         "thin tube": (part("abs(sqrt((y - 11)^2 + (z - 11)^2) - 10) - 0.5", "60, 22, 22"), [2.6, 0.64])}
+         "plate with a hole": (part("4 - sqrt((x - 20)^2 + (y - 10)^2)", "40, 20, 6"), [0.62, 0.195]),
+         "thin tube": (part("abs(sqrt((y - 11)^2 + (z - 11)^2) - 10) - 0.5", "60, 22, 22"), [3, 0.37])}
 
 
 def main() -> None:

@@ -72,12 +72,14 @@ NodalStress nodal_stress(const Structure &structure, const Vector &u,
   int by_patches = 0;
   for (int c = 0; c < isize(mesh.cells); ++c)
     by_patches += is_recovered_by_patches(mesh, structure.model, c) ? 1 : 0;
-  const std::map<int, Vec3> none;
-  const std::vector<double> factors =
-      mesh.comm().any(by_patches < isize(mesh.cells) || !own.of_cells.empty())
-          ? average_stress(structure, u, conditions != nullptr ? conditions->body_forces : none,
-                           field, own)
-          : std::vector<double>(field.nodes.size(), 1);
+  const bool needs_means = mesh.comm().any(by_patches < isize(mesh.cells));
+  std::vector<double> factors(field.nodes.size(), 1);
+  if (needs_means || mesh.comm().any(!own.of_cells.empty())) {
+    const Log::Phase phase(structure.log, needs_means ? "stress" : "estimate");
+    const std::map<int, Vec3> none;
+    factors = average_stress(structure, u, conditions != nullptr ? conditions->body_forces : none,
+                             field, own);
+  }
   if (mesh.comm().any(by_patches > 0))
     recover_by_patches(mesh, structure.model, u, conditions, field);
   // The steps of an image are no true surface.

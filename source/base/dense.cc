@@ -1,8 +1,27 @@
 #include <starcell/base/dense.h>
 
+#include <array>
 #include <cmath>
 
 namespace starcell {
+namespace {
+
+/// Separate sums let the processor work on several products at once.
+double dot_product(const double *a, const double *b, int n) {
+  constexpr int width = 8;
+  std::array<double, width> sums{};
+  int k = 0;
+  for (; k + width <= n; k += width)
+    for (int l = 0; l < width; ++l)
+      sums[l] += a[k + l] * b[k + l];
+  double rest = 0;
+  for (; k < n; ++k)
+    rest += a[k] * b[k];
+  return ((sums[0] + sums[1]) + (sums[2] + sums[3])) + ((sums[4] + sums[5]) + (sums[6] + sums[7])) +
+         rest;
+}
+
+} // namespace
 
 Dense Dense::identity(int size) {
   Dense result(size, size);
@@ -44,21 +63,15 @@ Dense operator*(const Dense &a, const Dense &b) {
 
 std::vector<double> operator*(const Dense &a, Span<const double> x) {
   std::vector<double> product(a.rows());
-  for (int i = 0; i < a.rows(); ++i) {
-    double sum = 0;
-    for (int j = 0; j < a.columns(); ++j)
-      sum += a(i, j) * x[j];
-    product[i] = sum;
-  }
+  for (int i = 0; i < a.rows(); ++i)
+    product[i] = dot_product(&a(i, 0), x.data(), a.columns());
   return product;
 }
 
 bool cholesky(Dense &a) {
   for (int i = 0; i < a.rows(); ++i)
     for (int j = 0; j <= i; ++j) {
-      double rest = a(i, j);
-      for (int k = 0; k < j; ++k)
-        rest -= a(i, k) * a(j, k);
+      const double rest = a(i, j) - dot_product(&a(i, 0), &a(j, 0), j);
       if (j == i && !(rest > 0))
         return false;
       a(i, j) = j == i ? std::sqrt(rest) : rest / a(j, j);
@@ -68,6 +81,17 @@ bool cholesky(Dense &a) {
 
 void cholesky_solve(const Dense &factor, Dense &b) {
   const int n = factor.rows();
+  // One column is solved along the factor's rows, which lie together in memory.
+  if (double *x = b.data(); b.columns() == 1) {
+    for (int i = 0; i < n; ++i)
+      x[i] = (x[i] - dot_product(&factor(i, 0), x, i)) / factor(i, i);
+    for (int i = n - 1; i >= 0; --i) {
+      const double value = x[i] /= factor(i, i);
+      for (int k = 0; k < i; ++k)
+        x[k] -= value * factor(i, k);
+    }
+    return;
+  }
   const auto eliminate = [&](int i, int first, int last) {
     for (int k = first; k < last; ++k) {
       const double entry = factor(std::max(i, k), std::min(i, k));

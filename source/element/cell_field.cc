@@ -65,7 +65,7 @@ Mat3 mean_gradient(const Polyhedron &cell, Span<const double> displacements) {
 
 CellField::CellField(const Polyhedron &cell, const Elasticity &elasticity, const double *stiffness)
     : cell_(cell), elasticity_(elasticity), flux_(3 * isize(cell.nodes), stiffness) {
-  Coefficients c = integrate_coefficients(cell, elasticity);
+  Coefficients c = integrate_coefficients(cell, elasticity, best_simd(), true);
   flux_.add(-1, c.e1_transposed);
   e0_factor_ = std::move(c.e0);
   if (!cholesky(e0_factor_))

@@ -51,14 +51,18 @@ void integrate_face(const Facet &facet, Span<const int> face, const std::vector<
     traction_rows(frame.radial, db1.data(), t0.data());
     traction_rows(frame.radial, db2.data(), t1.data());
     for (int a = 0; a < Nodes; ++a) {
-      traction_rows(frame.tangential(at, a), db2.data(), t2.data());
       const double shape = at.value[a];
       for (int i = 0; i < 3; ++i)
         for (int j = 0; j < width; ++j) {
           e0[3 * a + i][j] += shape * t0[i][j];
           e1t[3 * a + i][j] += shape * t1[i][j];
-          e2[3 * a + i][j] += t2[i][j];
         }
+      if (result.e2.empty())
+        continue;
+      traction_rows(frame.tangential(at, a), db2.data(), t2.data());
+      for (int i = 0; i < 3; ++i)
+        for (int j = 0; j < width; ++j)
+          e2[3 * a + i][j] += t2[i][j];
       for (int b = 0; b < Nodes; ++b)
         result.m0(face[a], face[b]) += shape * value[3 * b];
     }
@@ -73,15 +77,17 @@ void integrate_face(const Facet &facet, Span<const int> face, const std::vector<
   };
   scatter(e0, result.e0);
   scatter(e1t, result.e1_transposed);
-  scatter(e2, result.e2);
+  if (!result.e2.empty())
+    scatter(e2, result.e2);
 }
 
 } // namespace
 
-Coefficients integrate_coefficients(const Polyhedron &cell, const Elasticity &elasticity,
-                                    Simd simd) {
+Coefficients integrate_coefficients(const Polyhedron &cell, const Elasticity &elasticity, Simd simd,
+                                    bool for_stress_only) {
   const int nodes = isize(cell.nodes), n = 3 * nodes;
-  Coefficients result{Dense(n, n), Dense(n, n), Dense(n, n), Dense(nodes, nodes)};
+  Coefficients result{Dense(n, n), Dense(n, n), for_stress_only ? Dense() : Dense(n, n),
+                      Dense(nodes, nodes)};
   for (int f = 0; f < isize(cell.faces); ++f) {
     const Facet facet = centred_facet(cell, f);
     const std::vector<FacePoint> &rule = face_quadrature(facet.size);

@@ -13,8 +13,9 @@ struct Coefficients {
   Dense e0, e1_transposed, e2, m0;
 };
 
+/// A stress needs neither E2 nor M0.
 Coefficients integrate_coefficients(const Polyhedron &cell, const Elasticity &elasticity,
-                                    Simd simd = best_simd());
+                                    Simd simd = best_simd(), bool for_stress_only = false);
 
 /// The gradients of xi, eta and zeta at a point of a face given relative to the scaling centre.
 struct BoundaryFrame {

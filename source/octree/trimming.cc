@@ -239,10 +239,22 @@ private:
     for (const std::vector<int> &loop : open_loops(inner_))
       append(rim, loop);
     const Vec3 wanted = rim.empty() ? hull_.centre : on_surface_near(rim);
-    for (const double retreat : {0.0, 0.1, 0.2, 0.35, 0.6, 1.0}) {
-      const int apex = add_apex(0, wanted + retreat * (hull_.centre - wanted));
-      if (retreat < 1 && clearance(hull_, at(apex)) < 0.05 * size_)
+    // Each apex with the least clearance that it must have in the leaf. One off the surface leaves
+    // a dent or a bump, which is worse for the stress than flat pyramids are.
+    std::vector<std::pair<Vec3, double>> apexes;
+    if (cutter_.spares_creases() && !rim.empty())
+      for (const Vec3 &start : {wanted, hull_.centre})
+        for (const auto &point :
+             {solid_.nearest_crease(start, 0.5 * size_), solid_.nearest(start, size_)})
+          if (point)
+            apexes.emplace_back(*point, least_clearance * size_);
+    for (const double retreat : {0.0, 0.1, 0.2, 0.35, 0.6, 1.0})
+      apexes.emplace_back(wanted + retreat * (hull_.centre - wanted),
+                          retreat < 1 ? 0.05 * size_ : -infinity);
+    for (const auto &[position, margin] : apexes) {
+      if (clearance(hull_, position) < margin)
         continue;
+      const int apex = add_apex(0, position);
       pieces.clear();
       Ragged<int> caps;
       if (add_cones(inner_, apex, true, caps) &&
