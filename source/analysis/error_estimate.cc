@@ -38,9 +38,9 @@ double mean_square(Span<const Voigt> differences, bool of_quadratic,
 /// A linear cell of a nearly incompressible material has a false pressure, whose energy is far less
 /// than the stiffness that it adds. This factor on the squared error is a fit to images with
 /// Poisson's ratios from 0.3, where it is 1, to 0.499, where it is 3.
-double volumetric_locking(const Elasticity &d) {
+double volumetric_locking(const Material &material) {
   constexpr double ordinary_ratio = 3.5, power = 0.22;
-  return std::pow(std::max(confined_over_shear(d) / ordinary_ratio, 1.0), power);
+  return std::pow(std::max(material.confined_over_shear() / ordinary_ratio, 1.0), power);
 }
 
 /// What an image's large cells are compared with. The single voxels on a stepped surface have
@@ -107,7 +107,7 @@ std::vector<double> estimate_errors(const Structure &structure, const NodalStres
 
   std::vector<double> lockings;
   for (const Material &material : structure.model.materials)
-    lockings.push_back(volumetric_locking(material.elasticity));
+    lockings.push_back(volumetric_locking(material));
   const std::vector<Elasticity> flexibility = compliances(structure.model);
   std::vector<double> errors = mesh.cell_volumes();
   std::vector<Voigt> differences;
@@ -128,8 +128,8 @@ std::vector<double> estimate_errors(const Structure &structure, const NodalStres
         differences[a][k] -= own.of_cells[c][a][k];
     }
     const Cell &cell = mesh.cells[c];
-    const double factor = judged_share(structure, c) / cell.stiffness *
-                          (has_middles || mesh.is_bending_brick(c) ? 1 : lockings[cell.material]);
+    const double factor =
+        judged_share(structure, c) / cell.stiffness * (has_middles ? 1 : lockings[cell.material]);
     errors[c] = std::sqrt(factor * errors[c] *
                           mean_square(differences, has_middles, flexibility[cell.material]));
   }

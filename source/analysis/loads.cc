@@ -8,7 +8,7 @@
 namespace starcell {
 namespace {
 
-/// The cell's own field misses the mean of a curved force by as much as a linear cell would. This
+/// A large cell's nodes miss the mean of a curved force, at either order. This
 /// adds a constant to the nodal `values` that makes the total right.
 void restore_mean(const Mesh &mesh, int cell, const double *mass,
                   const std::function<Vec3(const Vec3 &)> &force, Vector &values) {
@@ -73,7 +73,7 @@ void NodalLoad::add_volume_forces(double time, Vector &forces) const {
       append(field, load_->vector(mesh.nodes[node], time));
     const double factor = cell.scale * square(cell.scale) * density_in(c);
     const double *mass = matrices_->values<double>() + matrices_->mass_at(c);
-    if (varies && is_quadratic(mesh.shape(c)))
+    if (varies && (is_quadratic(mesh.shape(c)) || cell.scale > 1.5 * mesh.voxel))
       restore_mean(
           mesh, c, mass, [&](const Vec3 &x) { return load_->vector(x, time); }, field);
     for (int i = 0; i < isize(field); ++i)

@@ -1,3 +1,4 @@
+#include "refinement.h"
 #include "steps.h"
 
 #include "fields.h"
@@ -10,6 +11,10 @@
 namespace starcell {
 
 namespace {
+
+/// A mode is rigid, but for round-off, below this share of what its nodes' motions would store
+/// alone.
+constexpr double least_elastic_share = 1e-13;
 
 /// A shut contact is a spring this many times as stiff as its nodes. That lowers a frequency by
 /// less than its inverse. Iterative solvers could not bear the larger one.
@@ -87,6 +92,8 @@ StepResult modal_step(Structure &structure, int number, Observer &observer) {
       modes_in_band({structure.matrices, structure.model, structure.interfaces.links(), springs,
                      conditions.constraints(), conditions.is_free() || may_be_loose},
                     step, method, structure.log, result.linear_iterations);
+  const SurfaceConditions surface = conditions.on_surface(State(structure.zeros()));
+  bool has_judged = false;
   const CellOperator mass = CellOperator::mass(structure.matrices, structure.model);
   structure.log.say(fmt::format("  {:>4} {:>13} {:>13}   effective mass in x, y, z", "mode",
                                 "eigenvalue", "frequency"));
@@ -102,7 +109,18 @@ StepResult modal_step(Structure &structure, int number, Observer &observer) {
     structure.log.say(fmt::format("  {:4} {:13.6e} {:13.6g} {:11.4g} {:11.4g} {:11.4g}",
                                   result.modes.size(), mode.eigenvalue, frequency, square(sum[0]),
                                   square(sum[1]), square(sum[2])));
-    observer.show(step, make_frame(structure, mode.shape, Frame::Kind::mode, isize(result.modes)));
+    // Higher modes are always less well resolved. The first that is not rigid shows locking.
+    const bool is_judged =
+        !has_judged && mode.eigenvalue > least_elastic_share * lone_energy(structure, mode.shape);
+    has_judged = has_judged || is_judged;
+    const Frame frame = make_frame(structure, mode.shape, Frame::Kind::mode, isize(result.modes),
+                                   &surface, is_judged);
+    if (is_judged) {
+      result.estimated_error =
+          std::min(norm(structure.comm(), frame.error) / std::sqrt(mode.eigenvalue), 1.0);
+      warn_if_coarse(structure, step, frame, result.estimated_error);
+    }
+    observer.show(step, frame);
   }
   return result;
 }

@@ -9,6 +9,8 @@ namespace {
 constexpr double square_cosine = 0.3;
 /// A side with less extent may be a chip that trimming has left, and no feature of the part.
 constexpr double largest_chip = 0.15;
+/// A face that leans towards a mirror by more than 35 degrees makes a notch with its image.
+constexpr double notch_cosine = 0.57;
 /// A face is normal to an axis within about a degree.
 constexpr double on_axis_cosine = 0.9998;
 /// Makes the conditions regular where two of them say the same, as both faces at an edge do of the
@@ -126,9 +128,8 @@ std::vector<OuterFaces::Side> OuterFaces::smooth_sides(int point) const {
   return sums;
 }
 
-bool OuterFaces::is_reentrant(std::vector<Side> sides) const {
-  if (is_trimmed_)
-    remove_where(sides, [](const Side &side) { return side.extent < largest_chip; });
+bool OuterFaces::is_reentrant(std::vector<Side> sides, double least_extent) {
+  remove_where(sides, [&](const Side &side) { return side.extent < least_extent; });
   // The faces of a crack lie in one plane, and count too.
   const auto rises_from = [](const Side &a, const Side &b) {
     return dot(unit(a.inwards), b.normal) >
@@ -168,26 +169,30 @@ std::map<int, Voigt> OuterFaces::impose_tractions(const Model &model,
         }
     }
     project(model.materials[field_.materials[point]].elasticity, conditions, targets,
-            is_reentrant(sides) ? at_corners[point] = stress[point] : stress[point]);
+            is_reentrant(sides, is_trimmed_ ? largest_chip : 0) ? at_corners[point] = stress[point]
+                                                                : stress[point]);
   }
   return at_corners;
 }
 
 Singularity OuterFaces::singularity(int point) const {
   const std::vector<Side> sides = smooth_sides(point);
-  if (is_reentrant(sides))
+  if (is_reentrant(sides, 0))
     return Singularity::reentrant_corner;
-  const unsigned held = conditions_.held[field_.nodes[point]];
+  const int node = field_.nodes[point];
+  const unsigned held = conditions_.is_bearing[node] != 0 ? conditions_.held[node] : 0;
   for (int k = 0; k < 3; ++k) {
     const auto holds = [&](const Side &side) { return has(side.held, k); };
     if (!has(held, k) || std::all_of(sides.begin(), sides.end(), holds))
       continue;
-    // A plane of symmetry is harmless, unless the mirrored body has a notch there.
+    // A plane of symmetry holds only its normal, and one of antisymmetry all but that. Either is
+    // harmless, unless the mirrored body has a notch there.
     const auto mirror = std::find_if(sides.begin(), sides.end(), [&](const Side &side) {
-      return holds(side) && std::abs(side.normal[k]) > on_axis_cosine;
+      const int axis = index_of(std::array{6U, 5U, 3U}, side.held);
+      return holds(side) && std::abs(side.normal[axis >= 0 ? axis : k]) > on_axis_cosine;
     });
     if (mirror == sides.end() || std::any_of(sides.begin(), sides.end(), [&](const Side &side) {
-          return !holds(side) && dot(side.normal, mirror->normal) > square_cosine;
+          return !holds(side) && dot(side.normal, mirror->normal) > notch_cosine;
         }))
       return Singularity::support_edge;
   }

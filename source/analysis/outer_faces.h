@@ -12,6 +12,8 @@ struct SurfaceConditions {
   std::vector<unsigned char> held, driven;
   /// Whether a node has a nodal force, and belongs to no outer face that has one at every corner.
   std::vector<char> is_point_load;
+  /// Whether a support exerts a force on a node that is more than round-off.
+  std::vector<char> is_bearing;
   /// Of a loaded face, at its nodes.
   struct Load {
     std::array<Vec3, max_face_nodes> traction{};
@@ -53,7 +55,7 @@ private:
   };
   /// The largest comes first.
   std::vector<Side> smooth_sides(int point) const;
-  bool is_reentrant(std::vector<Side> sides) const;
+  static bool is_reentrant(std::vector<Side> sides, double least_extent);
 
   const NodalStress &field_;
   const SurfaceConditions &conditions_;

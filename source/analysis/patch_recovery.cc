@@ -5,7 +5,7 @@
 #include "fields.h"
 #include "polynomial_fit.h"
 
-#include <starcell/mesh/middle_nodes.h>
+#include <starcell/element/cell_field.h>
 #include <starcell/mesh/surroundings.h>
 
 namespace starcell {
@@ -48,14 +48,10 @@ struct Role {
 
 class Patches {
 public:
-  Patches(const Mesh &mesh, Vector u) : around_(mesh, 2), u_(std::move(u)) {
+  Patches(const Mesh &mesh, Vector u)
+      : around_(mesh, 2), u_(std::move(u)), cells_at_(around_.cells_at_nodes()) {
     u_.resize(3 * around_.nodes.size());
     around_.halo.update(u_.data(), 3);
-    cells_at_ = sort_into_rows<int>(isize(around_.nodes), [&](const auto &put) {
-      for (int c = 0; c < isize(around_.cell_nodes); ++c)
-        for (const int node : around_.cell_nodes[c])
-          put(node, c);
-    });
     is_on_boundary_.resize(mesh.nodes.size());
     mesh.for_each_face([&](FaceRef face) {
       if (mesh.region_behind(face) != mesh.cells[face.cell].region)
@@ -168,6 +164,31 @@ int mirror_axis(const Mesh &mesh, const Model &model, const Vector &u,
              : -1;
 }
 
+/// In a nearly incompressible material the fit's small change of volume would make a large
+/// pressure. Each cell's mean pressure is sound, so those take its place.
+void take_mean_pressures(const Mesh &mesh, const Model &model, const Vector &u,
+                         NodalStress &field) {
+  const auto pressure = [](const Voigt &stress) {
+    return -(stress[0] + stress[1] + stress[2]) / 3;
+  };
+  const std::vector<double> volumes = mesh.cell_volumes();
+  // For each point, the sums of pressure times volume, and of volume.
+  std::vector<Tuple<double, 2>> sums(field.nodes.size());
+  for (int c = 0; c < isize(mesh.cells); ++c)
+    if (const Material &material = model.materials[mesh.cells[c].material];
+        material.is_rubbery() && is_recovered_by_patches(mesh, model, c)) {
+      const Voigt strain = strain_of(mean_gradient(mesh.shape(c), mesh.cell_values(c, u)));
+      const double mean = pressure(material.elasticity * strain) / mesh.cells[c].scale;
+      for (int i = mesh.cell_nodes.starts[c]; i < mesh.cell_nodes.starts[c + 1]; ++i)
+        sums[field.cell_points[i]] += {volumes[c] * mean, volumes[c]};
+    }
+  add_across_ranks(mesh, field, sums);
+  for (std::size_t p = 0; p < sums.size(); ++p)
+    if (sums[p][1] > 0)
+      field.stress[p] +=
+          (pressure(field.stress[p]) - sums[p][0] / sums[p][1]) * Voigt{1, 1, 1, 0, 0, 0};
+}
+
 } // namespace
 
 bool is_recovered_by_patches(const Mesh &mesh, const Model &model, int cell) {
@@ -221,6 +242,9 @@ void recover_by_patches(const Mesh &mesh, const Model &model, const Vector &u,
     for (; next != neighbours.end() && (*next)[0] == p; ++next)
       field.stress[(*next)[1]] += 0.5 * stress_at((*next)[1]);
   }
+  if (std::any_of(model.materials.begin(), model.materials.end(),
+                  std::mem_fn(&Material::is_rubbery)))
+    take_mean_pressures(mesh, model, u, field);
 }
 
 } // namespace starcell

@@ -27,6 +27,22 @@ Singularity singularity_near(const Frame &frame, const SurfaceConditions &condit
   mesh.halo.maximise(is_near.data());
   const OuterFaces faces(mesh, field, conditions, pick(is_near, field.nodes));
 
+  // The faces of a part may have notches that its shape has not.
+  std::vector<double> sizes(mesh.regions.size());
+  for (int c = 0; c < isize(mesh.cells); ++c)
+    if (has_marked_node(c, is_peak))
+      sizes[mesh.cells[c].region] = std::max(sizes[mesh.cells[c].region], mesh.cells[c].scale);
+  mesh.comm().reduce(sizes, Communicator::Operation::max);
+  const auto region = std::max_element(sizes.begin(), sizes.end()) - sizes.begin();
+  const auto &has_notch_near = mesh.regions[region].has_notch_near;
+  std::optional<bool> has_notch;
+  const auto judged = [&](Singularity singularity) {
+    if (singularity != Singularity::reentrant_corner || !has_notch_near)
+      return singularity;
+    has_notch = has_notch ? *has_notch : has_notch_near(peak.position, sizes[region]);
+    return *has_notch ? singularity : Singularity::mesh_notch;
+  };
+
   auto found = static_cast<double>(Singularity::none);
   double lowest = peak.von_mises;
   for (int p = 0; p < isize(field.nodes); ++p)
@@ -34,10 +50,10 @@ Singularity singularity_near(const Frame &frame, const SurfaceConditions &condit
         is_near[node] != 0 && field.materials[p] == peak.material) {
       const double stress = von_mises(field.stress[p]);
       lowest = std::min(lowest, stress);
+      const Singularity own =
+          conditions.is_point_load[node] != 0 ? Singularity::nodal_force : faces.singularity(p);
       if (stress > least_share_of_peak * peak.von_mises)
-        found = std::min(found, static_cast<double>(conditions.is_point_load[node] != 0
-                                                        ? Singularity::nodal_force
-                                                        : faces.singularity(p)));
+        found = std::min(found, static_cast<double>(judged(own)));
     }
   found = mesh.comm().min(found);
   return mesh.comm().min(lowest) < (1 - least_fall) * peak.von_mises
@@ -48,7 +64,7 @@ Singularity singularity_near(const Frame &frame, const SurfaceConditions &condit
 } // namespace
 
 const char *singularity_name(Singularity singularity) {
-  return std::array{"re-entrant corner", "edge of a support", "nodal force",
+  return std::array{"re-entrant corner", "edge of a support", "nodal force", "notch of the mesh",
                     "none"}[static_cast<int>(singularity)];
 }
 

@@ -23,6 +23,10 @@ constexpr double coarse_error = 0.2, coarse_image_error = 0.14;
 /// many times their estimated error higher.
 constexpr double peak_margin = 2;
 
+/// A coarse mesh may put the peak at a singular place by chance. It is given up once it has stayed
+/// at one for this many cycles.
+constexpr int most_singular_cycles = 3;
+
 std::string percent(double share) {
   return cat(std::round(1e4 * share) / 100, " %");
 }
@@ -110,7 +114,8 @@ std::optional<std::vector<int>> Refinement::adapt(const Adaptivity &adaptivity, 
   log_.say("  cycle ", result.cycles.size(), ": ", cycle.unknowns, " unknowns, estimated error ",
            percent(cycle.estimated_error), ", peak stress ", cycle.peak_stress,
            cycle.goal_error ? ", error of the goal " + percent(error) : "");
-  if (adaptivity.goal == Goal::peak && result.peak.singularity != Singularity::none) {
+  singular_cycles_ = result.peak.singularity >= Singularity::mesh_notch ? 0 : singular_cycles_ + 1;
+  if (adaptivity.goal == Goal::peak && singular_cycles_ == most_singular_cycles) {
     log_.warn("in step ", quote(step_.name), " the peak stress at ", result.peak.position,
               " cannot meet a tolerance, because it is singular (",
               singularity_name(result.peak.singularity),
@@ -118,7 +123,8 @@ std::optional<std::vector<int>> Refinement::adapt(const Adaptivity &adaptivity, 
     return std::nullopt;
   }
   const bool has_tolerance = adaptivity.criterion->measures_error();
-  if (has_tolerance && error <= adaptivity.tolerance)
+  if (has_tolerance && error <= adaptivity.tolerance &&
+      (adaptivity.goal != Goal::peak || result.peak.singularity == Singularity::none))
     return std::nullopt;
 
   if (isize(result.cycles) < adaptivity.cycles) {

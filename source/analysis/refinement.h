@@ -25,7 +25,7 @@ private:
   const Model &model_;
   const Step &step_;
   Log &log_;
-  int counted_iterations_ = 0;
+  int counted_iterations_ = 0, singular_cycles_ = 0;
   /// The goal's value in each cycle. A scalar or a vector fills the first entries.
   std::vector<Voigt> goals_;
 };

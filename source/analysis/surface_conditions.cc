@@ -120,6 +120,15 @@ SurfaceConditions StepConditions::on_surface(const State &state) const {
     marks[i] += std::abs(coupled[i]) + std::abs((1 - share) * state.released[i]);
   conditions.driven = components_of(mesh, marks);
   conditions.is_point_load.resize(mesh.nodes.size());
+  constexpr double least_reaction_share = 1e-5;
+  const double least_reaction =
+      least_reaction_share *
+      std::max(largest_entry(mesh.comm(), state.reaction), largest_entry(mesh.comm(), state.load));
+  conditions.is_bearing.resize(mesh.nodes.size());
+  for (int node = 0; node < mesh.halo.owned(); ++node)
+    conditions.is_bearing[node] =
+        static_cast<char>(norm(nodal(state.reaction.data(), node)) > least_reaction);
+  mesh.halo.update(conditions.is_bearing.data());
 
   Vector nodal_forces;
   for_each_load(time, [&](const NodalLoad &load, double factor, double at) {

@@ -16,6 +16,9 @@ using Triangle = std::array<Vec3, 3>;
 /// The cosine of the angle between normals above which an edge is sharp: 35 degrees.
 constexpr double crease_cosine = 0.82;
 
+/// The facets of a plane are parallel within this angle, for all the digits that a file has.
+constexpr double flat_sine = 1e-3;
+
 /// Where a line meets a triangle's plane: the share of `along`, and the least barycentric
 /// coordinate.
 struct Hit {
@@ -98,6 +101,22 @@ public:
       return nearest_on_segment(point, surface_.vertices[creases_[i][0]],
                                 surface_.vertices[creases_[i][1]]);
     });
+  }
+
+  std::optional<std::vector<int>> patches_at(const Vec3 &point, double reach) const override {
+    std::vector<int> patches;
+    tree_.overlapping(Box{point, point}.grown(reach), [&](int i) {
+      if (!starcell::contains(patches, patch_[i]) &&
+          distance(point, on_triangle(point, i)) <= reach)
+        patches.push_back(patch_[i]);
+    });
+    return patches;
+  }
+
+  bool is_flat_at(const Vec3 &point, double reach) const override {
+    const std::vector<int> patches = patches_at(point, reach).value_or(std::vector<int>());
+    return std::any_of(patches.begin(), patches.end(),
+                       [&](int patch) { return is_curved_[patch] == 0; });
   }
 
   std::vector<double> crossings(const Vec3 &a, const Vec3 &b) const override {
@@ -231,6 +250,8 @@ private:
     for (int i = 0; i < isize(surface_.triangles); ++i) {
       shell_.push_back(shells.root(i));
       patch_.push_back(patches.root(i));
+      is_curved_.push_back(0);
+      is_curved_[patch_[i]] |= norm(cross(normal_of(i), normal_of(patch_[i]))) > flat_sine ? 1 : 0;
     }
   }
 
@@ -290,6 +311,8 @@ private:
   std::vector<Vec3> corners_;
   /// For each triangle, the lowest triangle of its shell and of its smooth patch.
   std::vector<int> shell_, patch_;
+  /// By patch.
+  std::vector<char> is_curved_;
   std::map<int, bool> is_cavity_;
   /// The triangles that face into the body.
   std::vector<int> inward_;

@@ -143,9 +143,12 @@ void DeckConditions::read_line(const Keyword &keyword, const Fields &fields,
       give(table, kind, k, items, fields.number(2) * direction[k]);
   };
   if (keyword.name == "boundary") {
-    for (const int k : held_components(fields.at_most(4)))
-      give(supports, Load::Kind::nodal_force, k, nodes_for(supports, fields),
-           fields.number_or(3, 0));
+    for (const int k : held_components(fields.at_most(4))) {
+      const std::vector<int> nodes = nodes_for(supports, fields);
+      give(supports, Load::Kind::nodal_force, k, nodes, fields.number_or(3, 0));
+      for (const int node : nodes)
+        held_sets_[k][name].push_back(keys_per_node * node);
+    }
   } else if (keyword.name == "cload" || keyword.name == "initialconditions") {
     const Table table = keyword.name == "cload" ? forces : velocities;
     give(table, Load::Kind::nodal_force, static_cast<int>(fields.at_most(3).integer(1, 1, 3)) - 1,
@@ -218,6 +221,11 @@ std::vector<Load> DeckConditions::grouped(Table table, const Values &values, dou
 
 void DeckConditions::fill(Step &step, double start, const std::optional<Amplitude> &plain) {
   append(step.supports, grouped(supports, tables_[supports], start, std::nullopt));
+  for (int k = 0; k < 3; ++k)
+    for (auto &set : held_sets_[k]) {
+      sort_unique(set.second);
+      step.held_sets[k].push_back(set.second);
+    }
   step.ramps_from.emplace();
   for (const Table table : {forces, on_elements, on_surfaces}) {
     append(step.loads, grouped(table, tables_[table], start, plain));

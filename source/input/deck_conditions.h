@@ -62,6 +62,8 @@ private:
   std::array<bool, tables> renewed_{};
   std::vector<Origin> origins_;
   std::map<std::string, int> origin_numbers_;
+  /// Along each axis, by name.
+  std::array<std::map<std::string, std::vector<Key>>, 3> held_sets_;
 };
 
 } // namespace starcell

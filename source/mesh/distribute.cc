@@ -61,6 +61,18 @@ std::vector<FaceRef> local_faces(const std::vector<int> &faces,
   return local;
 }
 
+void warn_of_plain_bricks(const WholeMesh &whole, const Mesh &mesh, Log &log,
+                          const Communicator &comm) {
+  const Key plain =
+      std::count_if(whole.cells.begin(), whole.cells.end(),
+                    std::mem_fn(&WholeMesh::Cell::must_not_lock)) -
+      comm.count(std::count(mesh.has_bending_modes.begin(), mesh.has_bending_modes.end(), 1));
+  if (plain > 0)
+    log.warn(plain,
+             " elements of the types C3D8I and C3D8R get no bending modes, because they have "
+             "collapsed or matching has split their faces. If they bend, set Mesh/Order = 2.");
+}
+
 /// While the mesh still has the file's node numbers.
 Seam local_seam(const WholeMesh &whole, const WholeMesh::Sides &sides,
                 const std::vector<FaceRef> &placed, const Mesh &mesh) {
@@ -94,6 +106,8 @@ Mesh distribute(WholeMesh whole, const Model &model, const Communicator &comm, L
 
   if (model.order != Order::automatic || model.mesh_revision < accurate_mesh_revision)
     mesh.has_bending_modes.clear();
+  else
+    warn_of_plain_bricks(whole, mesh, log, comm);
   mesh.regions = whole.regions;
   mesh.lineage = std::move(whole.lineage);
   mesh.seams.resize(model.interfaces.size());

@@ -91,9 +91,7 @@ private:
   /// members belongs to the set too.
   void mark_set(const std::vector<Key> &keys, std::vector<char> &marks) const {
     const KeyIndex members(keys);
-    const auto is_member = [&](int node) {
-      return members.find(mesh_.keys[node] - mesh_.keys[node] % keys_per_node) >= 0;
-    };
+    const auto is_member = [&](int node) { return members.find(mesh_.original_key(node)) >= 0; };
     for (int node = 0; node < isize(marks); ++node)
       if (is_member(node))
         marks[node] = 1;
@@ -210,15 +208,8 @@ std::vector<int> assign_supports(const Mesh &mesh, const Model &model, const Ste
         if (support.values[k] && holder[3 * node + k] < 0)
           holder[3 * node + k] = s;
   }
-  if (!holds_deck_edges(mesh, step))
-    return holder;
-  // The ends of an edge may be in different sets. A node in both belongs to the first.
-  for (const auto &[node, ends] : middles_of(mesh))
-    for (int k = 0; k < 3 && mesh.is_added(node); ++k)
-      if (const auto [first, last] = std::minmax(holder[3 * ends[0] + k], holder[3 * ends[1] + k]);
-          first >= 0)
-        holder[3 * node + k] = last;
-  mesh.halo.maximise(holder.data(), 3);
+  if (holds_deck_edges(mesh, step))
+    hold_deck_edges(mesh, step, holder);
   return holder;
 }
 

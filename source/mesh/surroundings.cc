@@ -64,4 +64,12 @@ Surroundings::Surroundings(const Mesh &mesh, int rings) : halo(mesh.halo), nodes
   halo.update(nodes.data());
 }
 
+Ragged<int> Surroundings::cells_at_nodes() const {
+  return sort_into_rows<int>(isize(nodes), [&](const auto &put) {
+    for (int c = 0; c < isize(cell_nodes); ++c)
+      for (const int node : cell_nodes[c])
+        put(node, c);
+  });
+}
+
 } // namespace starcell

@@ -11,8 +11,14 @@ template class Registry<MaterialLaw>;
 template class Registry<CohesiveLaw>;
 template class Registry<RefinementCriterion>;
 
-double confined_over_shear(const Elasticity &d) {
+double Material::confined_over_shear() const {
+  const Elasticity &d = elasticity;
   return std::min({d[0][0], d[1][1], d[2][2]}) / std::max({d[3][3], d[4][4], d[5][5]});
+}
+
+bool Material::is_rubbery() const {
+  constexpr double largest_ordinary_ratio = 13;
+  return confined_over_shear() > largest_ordinary_ratio;
 }
 
 bool Model::is_nonlinear() const {

@@ -5,6 +5,7 @@
 #include <starcell/mesh/pieces.h>
 #include <starcell/mesh/seams.h>
 
+#include "chips.h"
 #include "part_surface.h"
 #include "surface_fit.h"
 #include "trimming.h"
@@ -33,6 +34,9 @@ public:
       const Log::Phase phase(context.log, "read");
       solid = part.open(context);
     });
+    regions[inner].has_notch_near = [body = solid](const Vec3 &point, double reach) {
+      return has_notch_near(*body, point, reach);
+    };
     const Lattice lattice = choose_lattice(number, parts, context);
     forest = std::make_unique<Forest>(lattice, 16 * lattice.cell, context.comm);
     forest->grow(

@@ -13,10 +13,6 @@ constexpr double shortest_shift = 1e-5;
 /// An edge follows a crease if both its ends are within this share of its length from one.
 constexpr double on_crease = 0.05;
 
-/// A face that falls away from the surface with this slope is a chip, and its nodes move by up to
-/// the second share of their cell.
-constexpr double chip_slope = 0.1, longest_mending = 0.25;
-
 /// What the faces of a part's boundary know of an edge.
 struct Boundary {
   /// The sum of their unit normals, and their number.
@@ -42,15 +38,6 @@ bool lies_in_wall(const Facet &face, const Box &bounds) {
     if (box.high[k] < bounds.low[k] + tolerance || box.low[k] > bounds.high[k] - tolerance)
       return true;
   return false;
-}
-
-/// Whether a face leaves the surface steeply at one of its corners.
-bool is_chip(const Solid &solid, const Facet &face) {
-  const Vec3 centre = face.centre();
-  return std::any_of(face.points().begin(), face.points().end(), [&](const Vec3 &corner) {
-    const Vec3 step = 0.2 * (centre - corner);
-    return !solid.nearest(corner + step, chip_slope * norm(step));
-  });
 }
 
 std::optional<Vec3> target_of(const Solid &solid, const Boundary &boundary, const Vec3 &a,
@@ -94,37 +81,6 @@ void move_middles_to_surface(Mesh &mesh, const std::vector<const Solid *> &solid
           shifts[node] = *target - mesh.nodes[node];
       }
   });
-  move_nodes(mesh, std::move(shifts));
-}
-
-void mend_chips(Mesh &mesh, const std::vector<const Solid *> &solids) {
-  // For each node: how far it may go, which is zero unless it is on a chip, and its part's region.
-  std::vector<std::array<double, 2>> reaches(mesh.nodes.size());
-  mesh.comm().together([&] {
-    mesh.for_each_face([&](FaceRef face) {
-      const Cell &cell = mesh.cells[face.cell];
-      const Solid *solid = solids[cell.region];
-      if (solid == nullptr || mesh.region_behind(face) != void_region)
-        return;
-      const Facet facet = mesh.facet(face);
-      const double reach = longest_mending * cell.scale;
-      if (!lies_in_wall(facet, solid->bounds()) &&
-          solid->nearest_crease(facet.centre(), cell.scale) && is_chip(*solid, facet))
-        for (const int node : mesh.face_nodes(face))
-          reaches[node] = std::max(reaches[node], {reach, 1.0 * cell.region});
-    });
-  });
-  mesh.halo.maximise(reaches.data());
-  std::vector<Vec3> shifts(mesh.nodes.size());
-  for (int node = 0; node < isize(shifts); ++node)
-    if (const auto [reach, region] = reaches[node]; reach > 0) {
-      const Solid &solid = *solids[static_cast<int>(region)];
-      const Vec3 &x = mesh.nodes[node];
-      std::optional<Vec3> target = solid.nearest_crease(x, reach);
-      target = target ? target : solid.nearest(x, reach);
-      if (target && distance(*target, x) > shortest_shift * reach)
-        shifts[node] = *target - x;
-    }
   move_nodes(mesh, std::move(shifts));
 }
 

@@ -5,6 +5,7 @@
 #include "trimming.h"
 
 #include "face_cutter.h"
+#include "face_loops.h"
 
 #include <starcell/mesh/polygon.h>
 
@@ -14,63 +15,11 @@ namespace {
 /// The least clearance of a scaling centre, in cell sizes.
 constexpr double least_clearance = 0.008;
 
-using Edges = std::vector<std::array<int, 2>>;
-
-Edges edges_of(const Ragged<int> &faces) {
-  Edges edges;
-  for (int f = 0; f < isize(faces); ++f)
-    for (int a = 0, n = isize(faces[f]); a < n; ++a)
-      edges.push_back({faces[f][a], faces[f][(a + 1) % n]});
-  return edges;
-}
-
-/// The groups of faces that hang together by edges.
 std::vector<Ragged<int>> components(const Ragged<int> &faces) {
-  const Edges edges = edges_of(faces);
-  const auto face_of = [&](int edge) {
-    return static_cast<int>(std::upper_bound(faces.starts.begin(), faces.starts.end(), edge) -
-                            faces.starts.begin()) -
-           1;
-  };
-  DisjointSets sets(isize(faces));
-  for (int e = 0; e < isize(edges); ++e)
-    if (const int twin = index_of(edges, std::array{edges[e][1], edges[e][0]}); twin > e)
-      sets.join(face_of(e), face_of(twin));
-  std::vector<int> roots;
   std::vector<Ragged<int>> groups;
-  for (int f = 0; f < isize(faces); ++f) {
-    const int group = find_or_append(roots, sets.root(f));
-    groups.resize(roots.size());
-    groups[group].add(faces[f]);
-  }
+  for (const std::vector<int> &members : edge_connected(faces))
+    groups.push_back(rows_of(faces, members));
   return groups;
-}
-
-/// The holes in a set of faces, each turning as its cap must.
-std::vector<std::vector<int>> open_loops(const Ragged<int> &faces) {
-  const Edges all = edges_of(faces);
-  Edges missing;
-  for (const auto &[from, to] : all)
-    if (!contains(all, std::array{to, from}))
-      missing.push_back({to, from});
-  std::vector<std::vector<int>> loops;
-  for (std::vector<int> path; !missing.empty();) {
-    if (path.empty())
-      path.push_back(missing[0][0]);
-    const auto edge = std::find_if(missing.begin(), missing.end(),
-                                   [&](const auto &e) { return e[0] == path.back(); });
-    if (edge == missing.end())
-      break;
-    const int seen = index_of(path, (*edge)[1]);
-    if (seen < 0) {
-      path.push_back((*edge)[1]);
-    } else {
-      loops.emplace_back(path.begin() + seen, path.end());
-      path.resize(seen > 0 ? seen + 1 : 0);
-    }
-    missing.erase(edge);
-  }
-  return loops;
 }
 
 struct Piece {
@@ -239,22 +188,10 @@ private:
     for (const std::vector<int> &loop : open_loops(inner_))
       append(rim, loop);
     const Vec3 wanted = rim.empty() ? hull_.centre : on_surface_near(rim);
-    // Each apex with the least clearance that it must have in the leaf. One off the surface leaves
-    // a dent or a bump, which is worse for the stress than flat pyramids are.
-    std::vector<std::pair<Vec3, double>> apexes;
-    if (cutter_.spares_creases() && !rim.empty())
-      for (const Vec3 &start : {wanted, hull_.centre})
-        for (const auto &point :
-             {solid_.nearest_crease(start, 0.5 * size_), solid_.nearest(start, size_)})
-          if (point)
-            apexes.emplace_back(*point, least_clearance * size_);
-    for (const double retreat : {0.0, 0.1, 0.2, 0.35, 0.6, 1.0})
-      apexes.emplace_back(wanted + retreat * (hull_.centre - wanted),
-                          retreat < 1 ? 0.05 * size_ : -infinity);
-    for (const auto &[position, margin] : apexes) {
-      if (clearance(hull_, position) < margin)
+    for (const double retreat : {0.0, 0.1, 0.2, 0.35, 0.6, 1.0}) {
+      const int apex = add_apex(0, wanted + retreat * (hull_.centre - wanted));
+      if (retreat < 1 && clearance(hull_, at(apex)) < 0.05 * size_)
         continue;
-      const int apex = add_apex(0, position);
       pieces.clear();
       Ragged<int> caps;
       if (add_cones(inner_, apex, true, caps) &&

@@ -1,5 +1,6 @@
 #include <starcell/octree/voxel_mesher.h>
 
+#include <starcell/base/dense.h>
 #include <starcell/base/text.h>
 #include <starcell/mesh/middle_nodes.h>
 #include <starcell/mesh/pieces.h>
@@ -17,10 +18,23 @@ using Opener = std::function<std::unique_ptr<Voxels>(const MeshContext &)>;
 /// The estimate is trusted only if a graded image has this many cells along its longest side.
 constexpr int fewest_cells_along = 8;
 
-/// From a Poisson's ratio of about 0.46 on, large cells lock, however far they are from a boundary.
-bool is_rubbery(const Material &material) {
-  constexpr double largest_ratio = 13;
-  return confined_over_shear(material.elasticity) > largest_ratio;
+/// Large cells lock if the voxels are far longer than wide. Without an estimate to go by, they are
+/// not trusted beyond the first ratio, and with one not beyond the second.
+constexpr double longest_voxel_by_distance = 1.6, longest_voxel_by_solution = 4;
+
+/// They also lock, however far they are from a boundary, if the material is far stiffer in one
+/// strain than in another. The ratio of its extreme eigenvalues is 16 for a Poisson's ratio of
+/// 0.455.
+bool locks(const Material &material) {
+  constexpr double largest_ratio = 16;
+  // With these factors on the shears, the eigenvalues are the same in any axes.
+  const auto factor = [](int i) { return i < 3 ? 1 : std::sqrt(2.0); };
+  Dense matrix(6, 6);
+  for (int i = 0; i < 6; ++i)
+    for (int j = 0; j < 6; ++j)
+      matrix(i, j) = factor(i) * factor(j) * material.elasticity[i][j];
+  const std::vector<double> values = symmetric_eigensystem(matrix).values;
+  return values[5] > largest_ratio * values[0];
 }
 
 class VoxelMesher : public Mesher {
@@ -86,10 +100,14 @@ private:
     lattice_ = Lattice::over(box, cells, 0, context.model.adaptivity.has_value());
   }
 
-  void grow_forest(const MeshContext &context) {
-    std::unique_ptr<Voxels> voxels;
-    context.comm.together([&] { voxels = open_(context); });
-    choose_lattice(context, *voxels);
+  /// In steps of the lattice.
+  int largest_size() const {
+    const double length =
+        *std::max_element(lattice_.step.begin(), lattice_.step.end()) / lattice_.shortest_step();
+    if (grading_ != Grading::none &&
+        length > (grading_ == Grading::by_distance ? longest_voxel_by_distance
+                                                   : longest_voxel_by_solution))
+      return lattice_.cell;
     int largest = lattice_.cell;
     while (2 * largest / lattice_.cell * settings_.smallest_cell <= settings_.largest_cell)
       largest *= 2;
@@ -97,6 +115,14 @@ private:
     while (grading_ != Grading::none && largest > lattice_.cell &&
            fewest_cells_along * largest > longest_side)
       largest /= 2;
+    return largest;
+  }
+
+  void grow_forest(const MeshContext &context) {
+    std::unique_ptr<Voxels> voxels;
+    context.comm.together([&] { voxels = open_(context); });
+    choose_lattice(context, *voxels);
+    const int largest = largest_size();
     forest_ = std::make_unique<Forest>(lattice_, std::max(largest, 16 * lattice_.cell),
                                        context.comm, settings_.handover.has_value());
     std::unique_ptr<VoxelBricks> bricks;
@@ -108,6 +134,9 @@ private:
     labels_ = context.comm.all_gather(bricks->labels_seen());
     sort_unique(labels_);
 
+    std::vector<bool> is_locking;
+    for (const Material &material : context.model.materials)
+      is_locking.push_back(locks(material));
     const ConditionDetail conditions(context.model, lattice_, *bricks);
     forest_->grow(
         settings_.handover.value_or(usual_handover) * lattice_.cell,
@@ -119,7 +148,7 @@ private:
             return false;
           return o.size > largest ||
                  (grading_ == Grading::by_distance &&
-                  (bricks->is_near_boundary(o) || is_rubbery(context.model.materials[material]))) ||
+                  (bricks->is_near_boundary(o) || is_locking[material])) ||
                  (grading_ != Grading::none && conditions.must_split(o));
         },
         [&](const Octant &o) { return bricks->filling(o); });

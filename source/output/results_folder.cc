@@ -232,9 +232,14 @@ void ResultsFolder::show(const Step &step, const Frame &frame) {
     w.results["clock"] = w.results["clock"].get<double>() + 1;
   const double time = is_aside || is_cycle ? std::min(frame.time, 1.0)
                                            : frame.time + w.results["clock"].get<double>();
+  const std::vector<Polyhedron> &shapes = frame.mesh.shapes;
+  const bool only_hexahedra =
+      !w.comm.any(std::any_of(shapes.begin(), shapes.end(), [](const Polyhedron &shape) {
+        return brick_corners(shape).empty();
+      }));
   if (!fields.empty() || frame.kind == Frame::Kind::mesh)
     w.add_frame(is_cycle ? "cycles" : "solution", time,
-                [&](const fs::path &path) { write_cells(path, frame, fields); });
+                [&](const fs::path &path) { write_cells(path, frame, fields, only_hexahedra); });
   if (!fields.empty() && frame.kind == Frame::Kind::increment && w.run.model.is_nonlinear() &&
       !frame.interfaces.empty())
     w.add_frame("interface", time, [&](const fs::path &path) { write_interfaces(path, frame); });

@@ -135,6 +135,8 @@ Json describe_step(const Model &model, const Step &step, const StepResult &resul
             {"type", type_name(step.type)},
             {"solver", result.method},
             {"linear_iterations", result.linear_iterations}};
+  if (step.type != Step::Type::transient)
+    json["estimated_error"] = result.estimated_error;
   if (step.type == Step::Type::modal) {
     describe_modes(result, json);
     return json;
@@ -146,8 +148,6 @@ Json describe_step(const Model &model, const Step &step, const StepResult &resul
                {"displacement_max", list(result.displacements.high)},
                {"stress_min", list(result.stress_min)},
                {"stress_max", list(result.stress_max)}});
-  if (step.type == Step::Type::static_)
-    json["estimated_error"] = result.estimated_error;
   json["peak"] = {{"von_mises", result.peak.von_mises},
                   {"position", list(result.peak.position)},
                   {"material", model.materials[result.peak.material].name},

@@ -109,14 +109,17 @@ Ragged<int> flat_faces(const Polyhedron &shape) {
   return faces;
 }
 
-void add_cells(VtuWriter &vtu, const Mesh &mesh, const std::vector<int> &points) {
+void add_cells(VtuWriter &vtu, const Mesh &mesh, const std::vector<int> &points,
+               bool only_hexahedra) {
   struct Layout {
     std::vector<int> hexahedron;
     Ragged<int> faces;
   };
   auto layouts = std::make_shared<std::vector<Layout>>();
   for (const Polyhedron &shape : mesh.shapes)
-    if (Layout &layout = layouts->emplace_back(Layout{hexahedron_order(shape), {}});
+    if (Layout &layout = layouts->emplace_back(Layout{
+            is_quadratic(shape) && !only_hexahedra ? std::vector<int>() : hexahedron_order(shape),
+            {}});
         layout.hexahedron.empty())
       layout.faces = flat_faces(shape);
   const auto layout_of = [&mesh, layouts](int c) -> const Layout & {
@@ -169,7 +172,7 @@ const Ragged<int> &flat_parts(int face_nodes) {
 }
 
 void write_cells(const std::filesystem::path &path, const Frame &frame,
-                 const std::vector<std::string> &wanted) {
+                 const std::vector<std::string> &wanted, bool only_hexahedra) {
   const Mesh &mesh = frame.mesh;
   const NodalStress &stress = frame.stress;
   const bool is_bare = frame.kind == Frame::Kind::mesh;
@@ -177,7 +180,7 @@ void write_cells(const std::filesystem::path &path, const Frame &frame,
   const auto wants = [&](const char *name) { return !is_bare && contains(wanted, name); };
   VtuWriter vtu(is_bare ? mesh.nodes.size() : stress.nodes.size(), mesh.cells.size());
   vtu.add_field<double>("Points", "Points", [&](int p) { return mesh.nodes[node(p)]; });
-  add_cells(vtu, mesh, is_bare ? mesh.cell_nodes.values : stress.cell_points);
+  add_cells(vtu, mesh, is_bare ? mesh.cell_nodes.values : stress.cell_points, only_hexahedra);
   if (wants("displacement"))
     vtu.add_field<double>("PointData", "displacement",
                           [&](int p) { return nodal(frame.displacement.data(), node(p)); });

@@ -18,9 +18,12 @@ void start_alone_quickly() {
   for (const char *launched : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"})
     if (std::getenv(launched) != nullptr)
       return;
-  for (const auto &[name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
-                                    {"OMPI_MCA_pml", "ob1"},
-                                    {"OMPI_MCA_btl", "self"}})
+  for (const auto &[name, value] :
+       {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
+        // Such ranks all have one job number, and would remove each other's folder.
+        {"OMPI_MCA_orte_create_session_dirs", "0"},
+        {"OMPI_MCA_pml", "ob1"},
+        {"OMPI_MCA_btl", "self"}})
     setenv(name, value, 0);
 }
 

@@ -63,8 +63,9 @@ struct Cycle {
   std::optional<double> goal_error;
 };
 
-/// Why the exact stress at a place is infinite, so that no mesh converges to it.
-enum class Singularity { reentrant_corner, support_edge, nodal_force, none };
+/// Why the exact stress at a place is infinite, so that no mesh converges to it. A notch that only
+/// the mesh has makes the stress too high on that mesh.
+enum class Singularity { reentrant_corner, support_edge, nodal_force, mesh_notch, none };
 const char *singularity_name(Singularity singularity);
 
 /// The largest von Mises stress at any node.
@@ -94,7 +95,7 @@ struct StepResult {
   Box displacements;
   Voigt stress_min{}, stress_max{};
   Peak peak;
-  /// For a static step: relative, in the energy norm.
+  /// For a static step, or the first mode that is not rigid: relative, in the energy norm.
   double estimated_error = 0;
   std::vector<ModeResult> modes;
   std::vector<Cycle> cycles;

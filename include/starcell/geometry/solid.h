@@ -40,6 +40,14 @@ public:
   }
   /// Where sharp edges pass through, or end on, a triangle.
   virtual std::vector<Vec3> piercings(const std::array<Vec3, 3> & /*triangle*/) const { return {}; }
+  /// For a body that knows its sharp edges: the numbers of the smooth patches between them that
+  /// come within `reach` of a point.
+  virtual std::optional<std::vector<int>> patches_at(const Vec3 & /*point*/,
+                                                     double /*reach*/) const {
+    return std::nullopt;
+  }
+  /// Whether one of those patches is known to be a plane.
+  virtual bool is_flat_at(const Vec3 & /*point*/, double /*reach*/) const { return false; }
   virtual std::optional<double> exact_volume() const { return std::nullopt; }
 
   /// For a faceted body: its surface, with every triangle facing outwards.
@@ -62,6 +70,9 @@ protected:
            !crossings(point - 0.05 * size * normal, point - size * normal).empty();
   }
 };
+
+/// Whether the surface has a sharp concave edge within about `reach` of a point.
+bool has_notch_near(const Solid &solid, Vec3 point, double reach);
 
 /// The part of `bounds` where the formula is negative. Features below `resolution` may be missed.
 std::unique_ptr<Solid> formula_solid(Formula formula, const Box &bounds, double resolution);

@@ -31,6 +31,8 @@ struct Region {
   int material;
   /// For a part on a seam that does not match.
   std::shared_ptr<const TrueSurface> surface;
+  /// For a part: whether its own shape has a sharp concave edge within a distance of a point.
+  std::function<bool(const Vec3 &, double)> has_notch_near;
 };
 
 struct FaceRef {
@@ -112,6 +114,8 @@ struct Mesh {
   }
   /// Whether a node is one of those that Mesh/Order has added.
   bool is_added(int node) const { return keys[node] < 0; }
+  /// The key that a node had before interfaces split it.
+  Key original_key(int node) const { return keys[node] - keys[node] % keys_per_node; }
   Vec3 centre(int cell) const {
     return nodes[cell_nodes[cell][0]] - cells[cell].scale * shape(cell).nodes[0];
   }

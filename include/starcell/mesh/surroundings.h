@@ -9,6 +9,8 @@ struct Surroundings {
   /// Collective. A ring holds the cells that share a node with those before it.
   Surroundings(const Mesh &mesh, int rings);
 
+  Ragged<int> cells_at_nodes() const;
+
   /// The mesh's halo with further ghosts, and the positions of all its nodes.
   Halo halo;
   std::vector<Vec3> nodes;

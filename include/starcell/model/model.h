@@ -25,11 +25,13 @@ struct Material {
   double mass_damping = 0, stiffness_damping = 0;
   /// Multiplies the elasticity, as a function of an image's grey value.
   std::optional<Formula> stiffness_factor;
-};
 
-/// How nearly incompressible an elasticity is: its least stiffness in confined compression over its
-/// largest in shear. That is 3.5 for a Poisson's ratio of 0.3, and 51 for 0.49.
-double confined_over_shear(const Elasticity &d);
+  /// How nearly incompressible it is: its least stiffness in confined compression over its largest
+  /// in shear. That is 3.5 for a Poisson's ratio of 0.3, and 51 for 0.49.
+  double confined_over_shear() const;
+  /// From a Poisson's ratio of about 0.46 on.
+  bool is_rubbery() const;
+};
 
 struct Selection {
   /// Planes, `boundary`, `everywhere`, parts, materials or sets.
@@ -102,6 +104,9 @@ struct Step {
   /// All that act in the step, in order.
   std::vector<Condition> supports;
   std::vector<Load> loads;
+  /// For a deck, along each axis: the nodes of each set that has been held. Its supports have each
+  /// node only once, and so do not show which nodes belong together.
+  std::array<std::vector<std::vector<Key>>, 3> held_sets;
   /// The loads from which a static step ramps, each at time 0. By default they are those at the end
   /// of the step before, but for any whose name goes on as a function of time.
   std::optional<std::vector<Load>> ramps_from;
