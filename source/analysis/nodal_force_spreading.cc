@@ -20,7 +20,7 @@ using Terms = Tuple<double, terms>;
 /// than these, a uniform stress is found exactly.
 constexpr double stress_damping = 1e-13, gradient_damping = 1e-3;
 /// The fit is repeated on what it leaves, which takes away the bias of those penalties.
-constexpr int fitting_passes = 4;
+constexpr int fitting_passes = 8;
 /// A node at which materials meet counts by this much, since the stress may jump there.
 constexpr double junction_weight = 1e-6;
 
@@ -60,6 +60,17 @@ struct Fit {
   Terms values{};
   /// The norm of the forces that it leaves, against that of all.
   double misfit = infinity;
+
+  /// Misfits that the penalties may cause count alike. Of two such fits, a uniform stress is the
+  /// better.
+  double cost() const {
+    constexpr double least_misfit = 0.01, uniform_share = 1e-6;
+    double gradient = 0;
+    for (int i = 3; i < terms; ++i)
+      gradient += square(values[i]);
+    return gradient < square(uniform_share) * dot(values, values) ? misfit
+                                                                  : std::max(misfit, least_misfit);
+  }
 };
 
 Fit fit_traction(std::vector<Reading> readings) {
@@ -210,16 +221,7 @@ private:
       if (const Fit fit = fit_traction(readings); fit.misfit < largest_misfits[supposition])
         fits[supposition] = fit;
     }
-    // Where both fit to round-off, only the second is sure to be a uniform stress.
-    const auto cost = [&](const Fit &fit) {
-      double gradient = 0;
-      for (int i = 3; i < terms; ++i)
-        gradient += square(fit.values[i]);
-      return fit.misfit +
-             (gradient > 0 ? gradient_damping * std::sqrt(gradient / dot(fit.values, fit.values))
-                           : 0);
-    };
-    const bool is_everywhere = cost(fits[everywhere]) < cost(fits[where_forced]) + 1e-9;
+    const bool is_everywhere = fits[everywhere].cost() < fits[where_forced].cost() + 1e-9;
     if (!is_everywhere && !is_forced(face, k))
       return;
     const Terms &traction = fits[is_everywhere ? everywhere : where_forced].values;

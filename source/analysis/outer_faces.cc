@@ -180,7 +180,7 @@ Singularity OuterFaces::singularity(int point) const {
   if (is_reentrant(sides, 0))
     return Singularity::reentrant_corner;
   const int node = field_.nodes[point];
-  const unsigned held = conditions_.is_bearing[node] != 0 ? conditions_.held[node] : 0;
+  const unsigned held = conditions_.held[node] & conditions_.bearing[node];
   for (int k = 0; k < 3; ++k) {
     const auto holds = [&](const Side &side) { return has(side.held, k); };
     if (!has(held, k) || std::all_of(sides.begin(), sides.end(), holds))

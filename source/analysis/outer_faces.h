@@ -12,8 +12,8 @@ struct SurfaceConditions {
   std::vector<unsigned char> held, driven;
   /// Whether a node has a nodal force, and belongs to no outer face that has one at every corner.
   std::vector<char> is_point_load;
-  /// Whether a support exerts a force on a node that is more than round-off.
-  std::vector<char> is_bearing;
+  /// The components of `held` whose force is more than round-off.
+  std::vector<unsigned char> bearing;
   /// Of a loaded face, at its nodes.
   struct Load {
     std::array<Vec3, max_face_nodes> traction{};

@@ -27,7 +27,8 @@ Singularity singularity_near(const Frame &frame, const SurfaceConditions &condit
   mesh.halo.maximise(is_near.data());
   const OuterFaces faces(mesh, field, conditions, pick(is_near, field.nodes));
 
-  // The faces of a part may have notches that its shape has not.
+  // A part's own shape tells whether it has a notch. Its faces may have chamfered one, or added
+  // one.
   std::vector<double> sizes(mesh.regions.size());
   for (int c = 0; c < isize(mesh.cells); ++c)
     if (has_marked_node(c, is_peak))
@@ -35,15 +36,14 @@ Singularity singularity_near(const Frame &frame, const SurfaceConditions &condit
   mesh.comm().reduce(sizes, Communicator::Operation::max);
   const auto region = std::max_element(sizes.begin(), sizes.end()) - sizes.begin();
   const auto &has_notch_near = mesh.regions[region].has_notch_near;
-  std::optional<bool> has_notch;
   const auto judged = [&](Singularity singularity) {
-    if (singularity != Singularity::reentrant_corner || !has_notch_near)
-      return singularity;
-    has_notch = has_notch ? *has_notch : has_notch_near(peak.position, sizes[region]);
-    return *has_notch ? singularity : Singularity::mesh_notch;
+    return singularity == Singularity::reentrant_corner && has_notch_near ? Singularity::mesh_notch
+                                                                          : singularity;
   };
 
-  auto found = static_cast<double>(Singularity::none);
+  auto found = static_cast<double>(has_notch_near && has_notch_near(peak.position, sizes[region])
+                                       ? Singularity::reentrant_corner
+                                       : Singularity::none);
   double lowest = peak.von_mises;
   for (int p = 0; p < isize(field.nodes); ++p)
     if (const int node = field.nodes[p];

@@ -81,7 +81,9 @@ void mark_goal(const Model &model, const Adaptivity &adaptivity, const Frame &fr
 } // namespace
 
 double Refinement::goal_error(const Adaptivity &adaptivity, const StepResult &result) {
-  if (adaptivity.goal == Goal::energy)
+  // Marks would follow round-off where the cells hold the exact solution.
+  constexpr double exact_enough = 1e-5;
+  if (adaptivity.goal == Goal::energy || result.estimated_error < exact_enough)
     return result.estimated_error;
   Voigt &value = goals_.emplace_back(Voigt{result.peak.von_mises});
   if (adaptivity.goal == Goal::stress)

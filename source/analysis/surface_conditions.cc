@@ -124,11 +124,9 @@ SurfaceConditions StepConditions::on_surface(const State &state) const {
   const double least_reaction =
       least_reaction_share *
       std::max(largest_entry(mesh.comm(), state.reaction), largest_entry(mesh.comm(), state.load));
-  conditions.is_bearing.resize(mesh.nodes.size());
-  for (int node = 0; node < mesh.halo.owned(); ++node)
-    conditions.is_bearing[node] =
-        static_cast<char>(norm(nodal(state.reaction.data(), node)) > least_reaction);
-  mesh.halo.update(conditions.is_bearing.data());
+  for (std::size_t i = 0; i < marks.size(); ++i)
+    marks[i] = std::abs(state.reaction[i]) > least_reaction ? 1 : 0;
+  conditions.bearing = components_of(mesh, marks);
 
   Vector nodal_forces;
   for_each_load(time, [&](const NodalLoad &load, double factor, double at) {

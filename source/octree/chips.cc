@@ -3,6 +3,7 @@
 #include "face_loops.h"
 
 #include <starcell/mesh/node_motion.h>
+#include <starcell/mesh/polygon.h>
 
 namespace starcell {
 namespace {
@@ -13,6 +14,9 @@ constexpr double on_surface = 1e-4, longest_move = 0.25;
 /// The least clearance of a cell that fills a chip, in the same unit. A sliver on a curved surface
 /// would keep the edges around it from bending.
 constexpr double least_flat_clearance = 1e-3, least_curved_clearance = 0.03;
+/// The largest triangle_cost of a new face. An apex on the line of a rim's edge would give one of
+/// no area.
+constexpr double thinnest_triangle = 1000;
 /// More faces than this are a feature that the cells are too coarse for, and no chip.
 constexpr int most_faces = 24;
 /// The keys beside that of a leaf's centre name the tips of its chips.
@@ -119,11 +123,12 @@ private:
       const Int3 triangle{rim[i], rim[(i + 1) % rim.size()], apex};
       if (triangle[0] == apex || triangle[1] == apex)
         continue;
-      if (spans_patches(*solids_[cell.region], pick(positions_, triangle), cell.scale))
+      const std::vector<Vec3> x = pick(positions_, triangle);
+      if (triangle_cost(x[0], x[1], x[2], unit(polygon_normal(x))) > thinnest_triangle ||
+          spans_patches(*solids_[cell.region], x, cell.scale))
         return false;
       faces.add(triangle);
-      if (!solids_[cell.region]->is_flat_at(mean_of(pick(positions_, triangle)),
-                                            on_surface * cell.scale))
+      if (!solids_[cell.region]->is_flat_at(mean_of(x), on_surface * cell.scale))
         least_clearance = least_curved_clearance;
     }
     std::vector<int> used;

@@ -41,6 +41,13 @@ TEST(Recovery, TheStressAtALoadedCurvedSurfaceConverges) {
   }
 }
 
+TEST(Recovery, ANearlyIncompressibleTubeHasNoFalsePressure) {
+  const StepResult step =
+      run_job(model_of(tube(2.5, 2)), {"Material m/Poisson's ratio=0.4999"}).steps[0];
+  EXPECT_NEAR(step.stress_max[0] / 5, 1, 0.03);
+  EXPECT_LT(step.estimated_error, 0.05);
+}
+
 /// A column of unit height that hangs under the body force z^2, with no contraction. Its stress is
 /// z^3 / 3, and its energy per area 1 / 126 E.
 StepResult hanging_column(int cells, int order) {
@@ -81,6 +88,10 @@ TEST(Estimate, NoticesLockingAndNamesTheCure) {
               std::sqrt(1 - locked.last().energies.strain / exact_energy), 0.05);
   EXPECT_TRUE(says(locked, "too coarse") && says(locked, "Mesh/Order = 2"));
   EXPECT_FALSE(says(run_job(model_of(sheet), {"Mesh/Order=2"}), "too coarse"));
+  const Settings modal =
+      sheet + Settings{"Step s/Type=modal", "Step s/Modes=1", "Material m/Density=1"};
+  EXPECT_TRUE(says(run_job(model_of(modal)), "too coarse"));
+  EXPECT_FALSE(says(run_job(model_of(modal), {"Mesh/Order=2"}), "too coarse"));
 }
 
 const Settings cube =
@@ -114,6 +125,23 @@ TEST(Peak, SaysWhyItCannotConverge) {
                 .singularity,
             Singularity::nodal_force);
   EXPECT_EQ(peak(rollers + pulled).singularity, Singularity::none);
+}
+
+TEST(Peak, TellsAPartsSharpCornerFromItsFillet) {
+  const auto singularity = [](const std::string &formula) {
+    return run_job(
+               model_of(solid + rollers +
+                        Settings{"Mesh/Source=stl", "Mesh/Part p/Formula=" + formula,
+                                 "Mesh/Part p/Lower corner=0, 0, 0",
+                                 "Mesh/Part p/Upper corner=4, 4, 0.5", "Mesh/Part p/Cell size=0.45",
+                                 "Step s/Load l/On=ymax", "Step s/Load l/Pressure=-1"}))
+        .steps[0]
+        .peak.singularity;
+  };
+  EXPECT_EQ(singularity("min(x, y) - 2.1"), Singularity::reentrant_corner);
+  EXPECT_EQ(
+      singularity("x > 2.9 || y > 2.9 ? min(x, y) - 2.1 : 0.8 - sqrt((x - 2.9)^2 + (y - 2.9)^2)"),
+      Singularity::none);
 }
 
 TEST(Peak, NamesItsMaterial) {
@@ -154,12 +182,13 @@ TEST(Adaptivity, RefusesAGoalThatCannotBeMet) {
 
 /// A solid bar of 12 x 12 x 32 voxels, held at its foot.
 Settings bar_image() {
-  return solid + Settings{"Mesh/Source=image",
-                          "Mesh/Size=12, 12, 32",
-                          "Mesh/Voxel size=1",
-                          "Mesh/File=" + scratch_file("bar.raw", std::string(12 * 12 * 32, 1)),
-                          "Support foot/On=zmin",
-                          "Support foot/Displacement=0; 0; 0"};
+  return solid +
+         Settings{"Mesh/Source=image",
+                  "Mesh/Size=12, 12, 32",
+                  "Mesh/Voxel size=1",
+                  "Mesh/File=" + scratch_file("bar.raw", std::string(std::size_t{12} * 12 * 32, 1)),
+                  "Support foot/On=zmin",
+                  "Support foot/Displacement=0; 0; 0"};
 }
 
 TEST(Images, AreWithinTwoPercentOfTheirVoxelsUnderAnyLoad) {
@@ -178,6 +207,8 @@ TEST(Images, AreWithinTwoPercentOfTheirVoxelsUnderAnyLoad) {
     EXPECT_EQ(voxels.steps[0].estimated_error, 0);
     EXPECT_FALSE(says(graded, "too coarse"));
   }
+  const Settings long_voxels = bar_image() + bent + Settings{"Mesh/Voxel size=1, 1, 7"};
+  EXPECT_EQ(mesh_job(model_of(long_voxels)).cells, 12 * 12 * 32);
   const Outcome coarse = run_job(model_of(bar_image() + bent), {"Mesh/Largest cell voxels=4"});
   EXPECT_EQ(coarse.cells, 3 * 3 * 8);
   EXPECT_TRUE(says(coarse, "Lower Mesh/Largest cell voxels"));

@@ -159,6 +159,33 @@ TEST(DeckOrder, AnEdgeBetweenTwoSetsIsHeldAndOneBetweenEquationsStaysStraight) {
   expect_uniform_stress(run_deck(deck, quadratic).steps[0], {0, 0, 2, 0, 0, 0}, 1e-9);
 }
 
+TEST(DeckOrder, APadOfOneCellBulgesBetweenItsHeldFaces) {
+  const std::string mesh = brick_block("b", {{0, 0, 0}, {4, 4, 1}}, {4, 4, 1});
+  const Outcome deck = run_deck(mesh + material(0.45) +
+                                    "*Boundary\nb_z0, 1, 3\nb_z1, 1, "
+                                    "2\n*Step\n*Static\n*Boundary\nb_z1, 3, 3, -1e-3\n*End Step\n",
+                                quadratic);
+  const Outcome box = run_job(
+      model_of(quadratic + Settings{"Mesh/Source=box", "Mesh/Size=4, 4, 1", "Mesh/Cells=4, 4, 1",
+                                    "Material m/Young's modulus=1000",
+                                    "Material m/Poisson's ratio=0.45", "Support a/On=zmin",
+                                    "Support a/Displacement=0; 0; 0", "Step s/Support b/On=zmax",
+                                    "Step s/Support b/Displacement=0; 0; -1e-3"}));
+  EXPECT_NEAR(deck.last().energies.strain / box.last().energies.strain, 1, 1e-9);
+}
+
+TEST(DeckOrder, NodalForcesOfAMomentGivePureBending) {
+  // The consistent forces of the traction z on an end of 1 x 2, with four faces along z.
+  std::string deck = brick_block("b", {{0, 0, -1}, {2, 1, 1}}, {4, 1, 4}) + material(0) +
+                     "*Boundary\nb_x0, 1, 3\n*Step\n*Static\n*Cload\n";
+  const std::array<double, 5> forces{-5.0 / 48, -1.0 / 8, 0, 1.0 / 8, 5.0 / 48};
+  for (int i = 0; i < 10; ++i)
+    deck += cat(5 * (i + 1), ", 1, ", exact(forces[i / 2]), '\n');
+  const StepResult step = run_deck(deck + "*End Step\n", quadratic).steps[0];
+  EXPECT_NEAR(step.peak.von_mises, 1, 1e-3);
+  EXPECT_NEAR(step.last.energies.strain / (2 * 2 / 3.0 / 2000), 1, 1e-5);
+}
+
 TEST(DeckOrder, FlatBricksThatMustNotLockBendExactly) {
   // A moment of 0.01 on a strip that is turned off the axes.
   const Mat3 turn = rotation({1, 2, 3}, 0.7);

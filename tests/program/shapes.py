@@ -1,4 +1,4 @@
-"""Bodies of revolution as STL files and decks, and frames that turn them off the axes."""
+"""Prisms and bodies of revolution as STL files and decks, and frames that turn them off the axes."""
 import math
 
 import numpy as np
@@ -31,14 +31,28 @@ def revolved_stl(outline, segments, frame):
         angle = 2 * math.pi * (step % segments) / segments
         return frame.text([point[0] * math.cos(angle), point[0] * math.sin(angle), point[1]], " ")
 
-    lines = ["solid revolved"]
+    facets = []
     for a, b in zip(outline, outline[1:] + outline[:1]):
         for i in range(segments):
             for triangle, radius in (((a, i), (a, i + 1), (b, i + 1)), a[0]), (((a, i), (b, i + 1), (b, i)), b[0]):
                 if radius > 0:
-                    lines += ["facet normal 0 0 0", "outer loop",
-                              *(f"vertex {corner(*at)}" for at in triangle), "endloop", "endfacet"]
-    return "\n".join([*lines, "endsolid\n"])
+                    facets.append([corner(*at) for at in triangle])
+    return stl_text(facets)
+
+
+def stl_text(facets):
+    lines = [line for corners in facets for line in (
+        "facet normal 0 0 0", "outer loop", *(f"vertex {corner}" for corner in corners), "endloop", "endfacet")]
+    return "\n".join(["solid shape", *lines, "endsolid\n"])
+
+
+def prism_stl(outline, length, frame):
+    """The outline must be visible from its first point."""
+    facets = [[(*point, height) for point in (outline[0], a, b)]
+              for a, b in zip(outline[1:], outline[2:]) for height in (0, length)]
+    for a, b in zip(outline, outline[1:] + outline[:1]):
+        facets += [[(*a, 0), (*b, 0), (*b, length)], [(*a, 0), (*b, length), (*a, length)]]
+    return stl_text([[frame.text(corner, " ") for corner in facet] for facet in facets])
 
 
 def tube_stl(inner, outer, length, segments, frame):
