@@ -71,7 +71,8 @@ public:
               [](const SentFace &a, const SentFace &b) { return a.keys < b.keys; });
   }
 
-  void run() {
+  void run(double curved_clearance) {
+    curved_clearance_ = curved_clearance;
     // The faces as the filling cells have them, which is turned over.
     Ragged<int> faces;
     for (const SentFace &sent : sent_) {
@@ -129,7 +130,7 @@ private:
         return false;
       faces.add(triangle);
       if (!solids_[cell.region]->is_flat_at(mean_of(x), on_surface * cell.scale))
-        least_clearance = least_curved_clearance;
+        least_clearance = curved_clearance_;
     }
     std::vector<int> used;
     Polyhedron shape = gather_polyhedron(positions_, std::move(faces), used);
@@ -156,6 +157,7 @@ private:
   /// How many each leaf has, by its id.
   std::map<Key, int> &tips_;
   std::vector<SentFace> sent_;
+  double curved_clearance_ = infinity;
   /// The chips' points, and the mesh's nodes on this rank.
   KeyIndex keys_, local_{mesh_.keys};
   std::vector<Vec3> positions_;
@@ -187,9 +189,10 @@ void move_chips(Mesh &mesh, const std::vector<const Solid *> &solids) {
 
 void mend_chips(Mesh &mesh, const std::vector<const Solid *> &solids) {
   std::map<Key, int> tips;
-  ChipFiller(mesh, solids, tips).run();
+  // On a curved surface moving serves better, and only what that leaves is filled.
+  ChipFiller(mesh, solids, tips).run(infinity);
   move_chips(mesh, solids);
-  ChipFiller(mesh, solids, tips).run();
+  ChipFiller(mesh, solids, tips).run(least_curved_clearance);
 }
 
 } // namespace starcell
