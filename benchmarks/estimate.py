@@ -16,7 +16,7 @@ Mesh = Callable[[float], list[str]]
 
 def part(formula: str, corner: str) -> Mesh:
     return lambda size: ["Mesh/Source=stl", f"Mesh/Part p/Formula={formula}", "Mesh/Part p/Lower corner=0, 0, 0",
-                         f"Mesh/Part p/Upper corner={corner}", f"Mesh/Part p/Cell size={size}", "Mesh/Part p/Material=m"]
+                         f"Mesh/Part p/Upper corner={corner}", f"Mesh/Part p/Cell size={size}"]
 
 
 def box(*edges: float, label: str = "1") -> Mesh:

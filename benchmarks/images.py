@@ -7,12 +7,12 @@ import sys
 
 import numpy as np
 from estimate import ROLLERS, load, support
-from runs import empty_model, noise, starcell, FOLDER
+from runs import FOLDER, empty_model, noise, starcell
 
 X, Y, Z = np.indices((32, 32, 32)) + 0.5
 BAR = np.ones((96, 16, 16))
 CLAMP = support("zmin")
-IMAGES = {
+IMAGES: dict[str, tuple[np.ndarray, list[str]]] = {
     "bar, bent": (BAR, [*CLAMP, *support("zmax", "0.1; free; free")]),
     "bar, twisted": (BAR, [*CLAMP, *load("zmax", "Traction", "8 - y; x - 8; 0")]),
     "slab, sagging": (np.ones((8, 64, 64)), [*support("xmin"), *load("everywhere", "Body force", "0; 0; -1")]),
@@ -40,8 +40,8 @@ def main() -> int:
             for label, modulus, poisson in ((1, 1, ratio), (2, 100, 0.3))[:labels.max().astype(int)]:
                 settings += [f"Material {label}/Labels={label}", f"Material {label}/Young's modulus={modulus}",
                              f"Material {label}/Poisson's ratio={poisson}"]
-            voxels, *graded = (starcell("run", empty_model(), [*settings, *more]) for more in (
-                ["Mesh/Largest cell voxels=1"], [], ["Step s/Increments=2"]))
+            voxels, *graded = (starcell("run", empty_model(), [*settings, more]) for more in (
+                "Mesh/Largest cell voxels=1", "Step s/Increments=1", "Step s/Increments=2"))
             print(f" | {ratio}:", end="")
             for run in graded:
                 error = abs(run["steps"][0]["strain_energy"] / voxels["steps"][0]["strain_energy"] - 1)

@@ -127,9 +127,10 @@ private:
     log.say("  peak von Mises stress: ", peak.von_mises, " at ", peak.position, " in ",
             context_.model.materials[peak.material].name);
     if (peak.singularity == Singularity::mesh_notch)
-      log.say("  it sits at a notch that trimming has left in the faces, and may be off by a tenth "
-              "or more. "
-              "Lower Cell size, or change it a little.");
+      log.warn("in step ", quote(step.name), " the peak stress at ", peak.position,
+               " sits at a notch that trimming has left in the faces, and may be off by a tenth or "
+               "more. "
+               "Lower Cell size, or change it a little.");
     else if (peak.singularity != Singularity::none)
       log.say("  it sits at ", peak.singularity == Singularity::support_edge ? "the " : "a ",
               singularity_name(peak.singularity),

@@ -152,11 +152,14 @@ TEST(Splitting, ATieBetweenBondedMaterialsKeepsItsNodesAndHasItsArea) {
 }
 
 TEST(Mortar, ABlockSlidesOverSeveralCells) {
-  const Outcome outcome = run_job(example("sliding_block.prm"));
-  ASSERT_GT(outcome.history.size(), 5U);
-  for (std::size_t dragged = 1; dragged < outcome.history.size(); ++dragged)
-    EXPECT_NEAR(named(outcome.history[dragged].reactions, "hand")[0], 0.3 * 1000, 0.01);
-  EXPECT_NEAR(outcome.last().energies.friction / 1500, 1, 0.05);
+  for (const Settings &order :
+       {Settings{"Mesh/Order=1"}, Settings{"Mesh/Order=2", "Solver/Newton tolerance=1e-6"}}) {
+    const Outcome outcome = run_job(example("sliding_block.prm"), order);
+    ASSERT_GT(outcome.history.size(), 5U);
+    for (std::size_t dragged = 1; dragged < outcome.history.size(); ++dragged)
+      EXPECT_NEAR(named(outcome.history[dragged].reactions, "hand")[0], 0.3 * 1000, 0.01);
+    EXPECT_NEAR(outcome.last().energies.friction / 1500, 1, 0.05);
+  }
 }
 
 TEST(Contact, ABarBouncesOffAWall) {

@@ -114,7 +114,8 @@ def test_pin(starcell, pin_pressures, ratio, inner_first, seed, order):
     frame, force = Frame(100 + seed), 10000
     density = force / (math.pi * RADIUS ** 2 * LENGTH)
     step = solve(starcell, [*shaft_in_hub(starcell, frame, cell_sizes(2.4, ratio), inner_first, 0),
-                            "Load push/On=shaft", f"Load push/Body force={frame.text([density, 0, 0], '; ')}"], seed, order)
+                            "Load push/On=shaft", f"Load push/Body force={frame.text([density, 0, 0], '; ')}"],
+                 seed, order)
     pin, exact = step["interfaces"]["fit"], force / LENGTH * pin_pressures
     found = [pin["mean_pressure"] * pin["contact_area"] / (2 * math.pi * RADIUS * LENGTH) / exact.mean(),
              pin["max_pressure"] / exact.max()]
