@@ -30,7 +30,7 @@ class Conditions:
 
 def timed(*command: str) -> float:
     start = time.monotonic()
-    subprocess.run(command, cwd=FOLDER, check=True, capture_output=True, timeout=60,
+    subprocess.run(command, cwd=FOLDER, check=True, capture_output=True, timeout=40,
                    env={**os.environ, "OMP_NUM_THREADS": "1"})
     return time.monotonic() - start
 

@@ -177,8 +177,14 @@ std::vector<FaceRef> select_faces(const Mesh &mesh, const Model &model, const Se
   for (const std::string &name : selection.on)
     append(faces, selector.faces(fold(name)));
   sort_unique(faces);
-  selector.narrow(
-      faces, [&](FaceRef face) { return mesh.facet(face).centre(); }, owner, "face");
+  // A flaw of a trimmed face must not take it out of the plane that a formula asks for.
+  const auto centre = [&](FaceRef face) {
+    const Cell &cell = mesh.cells[face.cell];
+    const auto &onto_surface = mesh.regions[cell.region].onto_surface;
+    const Vec3 own = mesh.facet(face).centre();
+    return onto_surface ? onto_surface(own, cell.scale / 4) : own;
+  };
+  selector.narrow(faces, centre, owner, "face");
   return faces;
 }
 

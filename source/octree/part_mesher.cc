@@ -37,6 +37,10 @@ public:
     regions[inner].has_notch_near = [body = solid](const Vec3 &point, double reach) {
       return has_notch_near(*body, point, reach);
     };
+    if (solid->exact_volume() && context.model.mesh_revision >= accurate_mesh_revision)
+      regions[inner].onto_surface = [body = solid](const Vec3 &point, double reach) {
+        return body->nearest(point, reach).value_or(point);
+      };
     const Lattice lattice = choose_lattice(number, parts, context);
     forest = std::make_unique<Forest>(lattice, 16 * lattice.cell, context.comm);
     forest->grow(
