@@ -22,7 +22,7 @@ SMOOTH = {
                                "Mesh/Part p/Largest cell size={size}"], 3 * 59 / 210000 * 25 * math.pi / 2)}
 LARGE = {"box": (box(4, 2, 2), [0.17, 0.06]),
          "plate with a hole": (part("4 - sqrt((x - 20)^2 + (y - 10)^2)", "40, 20, 6"), [0.62, 0.195]),
-         "thin tube": (part("abs(sqrt((y - 11)^2 + (z - 11)^2) - 10) - 0.5", "60, 22, 22"), [3, 0.37])}
+         "thin tube": (part("abs(sqrt((y - 11)^2 + (z - 11)^2) - 10) - 0.5", "60, 22, 22"), [3, 0.44])}
 
 
 def main() -> None:

@@ -18,7 +18,7 @@ from runs import FOLDER, empty_model, starcell
 from tetrahedra import Conditions
 
 CLAMP = {"xmin": "xyz"}
-# Each has its shape, the largest cell to begin with, and its supports and load.
+# Each has its shape, the largest cell to begin with, and its supports and load. The shaft is a half.
 PARTS = {
     "plate with a hole": ("""Box(1) = {0, 0, 0, 100, 40, 5}; Cylinder(2) = {50, 20, -1, 0, 0, 7, 8};
         BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;}""", 10, Conditions(CLAMP, (20000, 0, 0))),
@@ -26,7 +26,9 @@ PARTS = {
         Cylinder(3) = {30, 0, 0, 2.5, 0, 0, 12.5}; Torus(4) = {0, 0, 32.5, 12.5, 2.5};
         Rotate{{0, 1, 0}, {0, 0, 0}, Pi / 2}{Volume{4};}
         BooleanDifference(5) = {Volume{3}; Delete;}{Volume{4}; Delete;};
-        BooleanUnion{Volume{1}; Delete;}{Volume{2, 5}; Delete;}""", 8, Conditions(CLAMP, (0, 0, -1000))),
+        BooleanUnion(6) = {Volume{1}; Delete;}{Volume{2, 5}; Delete;}; Box(7) = {-1, 0, -20, 90, 20, 40};
+        BooleanIntersection{Volume{6}; Delete;}{Volume{7}; Delete;}""", 8,
+                            Conditions({**CLAMP, "ymin": "y"}, (0, 0, -500))),
     "thin bracket": ("""Box(1) = {0, 0, 0, 40, 20, 40}; Box(2) = {-1, -1, 2, 39, 22, 39};
         Box(3) = {34, -1, 2, 4, 22, 4}; Cylinder(4) = {34, -1, 6, 0, 22, 0, 4};
         BooleanDifference(5) = {Volume{3}; Delete;}{Volume{4}; Delete;};
@@ -42,7 +44,7 @@ PARTS = {
 }
 # Where their peaks lie.
 PEAKS = dict(zip(PARTS, [(50, 28, 2.5), (31.8, 0, 10.1), (36.8, 10, 3.2), (7.07, 7.07, 5)]))
-GOAL, RATIO, LONGEST, SETTLED = 0.02, 1.25, 6, 3
+GOAL, RATIO, LONGEST, SETTLED = 0.02, 1.25, 4, 3
 Series = list[tuple[float, float]]
 
 
@@ -70,8 +72,10 @@ def refine(solve: Callable[[float], tuple[float, float]], size: float, exact: fl
     for level in range(12):
         try:
             peak, seconds = solve(size / RATIO ** level)
-        except subprocess.SubprocessError:
+        except subprocess.CalledProcessError:
             continue
+        except subprocess.TimeoutExpired:
+            break
         series.append((seconds, peak / exact - 1))
         if seconds > LONGEST or (len(series) > SETTLED and all(abs(e) <= GOAL for _, e in series[-SETTLED - 1:])):
             break
@@ -95,12 +99,14 @@ def compare(name: str) -> dict[str, Series]:
     tetrahedra.gmsh(exact_shape + "Mesh.StlLinearDeflection = 1; Mesh.StlAngularDeflection = 8 * Pi / 180;\n"
                     'Mesh.Binary = 1; Save "part.stl";\n', "-parse_and_exit")
     print(f"{name}: {exact:.2f}")
+    # From the STL file of the shaft Gmsh makes inverted elements, so there it gets the exact shape.
+    start = exact_shape if name.startswith("shaft") else tetrahedra.FROM_STL
     solvers: dict[str, Callable[[float], tuple[float, float]]] = {
         "Starcell": lambda h: run_starcell(h, h / 2, conditions),
         "Starcell, finer on curves": lambda h: run_starcell(2 * h, h / 4, conditions),
-        "Gmsh and CalculiX": lambda h: tetrahedra.from_stl(h, 0, conditions),
+        "Gmsh and CalculiX": lambda h: tetrahedra.graded(start, h, 0, conditions),
         "Gmsh and CalculiX, finer on curves":
-            lambda h: tetrahedra.from_stl(2 * h, round(10 * size / h), conditions)}
+            lambda h: tetrahedra.graded(start, 2 * h, round(10 * size / h), conditions)}
     results = {}
     for label, solve in solvers.items():
         results[label] = refine(solve, size, exact)

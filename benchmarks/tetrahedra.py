@@ -30,7 +30,7 @@ class Conditions:
 
 def timed(*command: str) -> float:
     start = time.monotonic()
-    subprocess.run(command, cwd=FOLDER, check=True, capture_output=True, timeout=40,
+    subprocess.run(command, cwd=FOLDER, check=True, capture_output=True, timeout=30,
                    env={**os.environ, "OMP_NUM_THREADS": "1"})
     return time.monotonic() - start
 
@@ -99,8 +99,8 @@ def solve(script: str, conditions: Conditions, near: tuple[float, ...] | None = 
     return peak_stress(np.linalg.norm(points - near, axis=1) < 2 if near else np.full(len(points), True)), seconds
 
 
-def from_stl(size: float, per_circle: int, conditions: Conditions) -> tuple[float, float]:
-    return solve(f"{FROM_STL}Mesh.MeshSizeMax = {size};\nMesh.MeshSizeMin = {size / 16};\n"
+def graded(shape: str, size: float, per_circle: int, conditions: Conditions) -> tuple[float, float]:
+    return solve(f"{shape}Mesh.MeshSizeMax = {size};\nMesh.MeshSizeMin = {size / 16};\n"
                  f"Mesh.MeshSizeFromCurvature = {per_circle};\n", conditions)
 
 

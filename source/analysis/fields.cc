@@ -22,6 +22,11 @@ void make_points(const Mesh &mesh, NodalStress &field) {
     }
 }
 
+void keep_own(int cell, Span<const Voigt> stress, OwnStress &own) {
+  for (int a = 0; !own.of_cells.empty() && a < isize(own.of_cells[cell]); ++a)
+    std::copy(stress[a].begin(), stress[a].end(), own.of_cells[cell][a].begin());
+}
+
 /// Gives each point the mean of its cells' own stresses, and fills the rows that `own` has. Returns
 /// the mean of the cells' stiffness factors.
 std::vector<double> average_stress(const Structure &structure, const Vector &u,
@@ -40,8 +45,7 @@ std::vector<double> average_stress(const Structure &structure, const Vector &u,
       field.stress[point] += weight * stress[a];
       weights[point] += {weight, weight * mesh.cells[c].stiffness};
     }
-    for (int a = 0; !own.of_cells.empty() && a < isize(own.of_cells[c]); ++a)
-      std::copy(stress[a].begin(), stress[a].end(), own.of_cells[c][a].begin());
+    keep_own(c, stress, own);
   });
   add_across_ranks(mesh, field, field.stress);
   add_across_ranks(mesh, field, weights);
@@ -72,13 +76,15 @@ NodalStress nodal_stress(const Structure &structure, const Vector &u,
   int by_patches = 0;
   for (int c = 0; c < isize(mesh.cells); ++c)
     by_patches += is_recovered_by_patches(mesh, structure.model, c) ? 1 : 0;
-  const bool needs_means = mesh.comm().any(by_patches < isize(mesh.cells));
+  const std::map<int, Vec3> none,
+      &body_forces = conditions != nullptr ? conditions->body_forces : none;
   std::vector<double> factors(field.nodes.size(), 1);
-  if (needs_means || mesh.comm().any(!own.of_cells.empty())) {
-    const Log::Phase phase(structure.log, needs_means ? "stress" : "estimate");
-    const std::map<int, Vec3> none;
-    factors = average_stress(structure, u, conditions != nullptr ? conditions->body_forces : none,
-                             field, own);
+  if (mesh.comm().any(by_patches < isize(mesh.cells))) {
+    factors = average_stress(structure, u, body_forces, field, own);
+  } else if (!own.of_cells.empty()) {
+    const Log::Phase phase(structure.log, "estimate");
+    structure.stresses.for_each(u, body_forces,
+                                [&](int c, Span<const Voigt> stress) { keep_own(c, stress, own); });
   }
   if (mesh.comm().any(by_patches > 0))
     recover_by_patches(mesh, structure.model, u, conditions, field);
