@@ -8,9 +8,9 @@
 namespace starcell {
 namespace {
 
-/// Loading deal.II takes about half a second, which is as long as the whole solve of a small model.
-/// Up to this many bricks, each is a root, and there are no levels above them for it to build.
-constexpr Key most_root_bricks = 512;
+/// Up to this many bricks, each is a root, and there are no levels above them for deal.II to build.
+/// Loading it takes most of a second, which is only a few per cent of a job with more bricks.
+constexpr Key most_root_bricks = 4096;
 
 class RootBricks : public TopLevels {
 public:

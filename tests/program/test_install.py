@@ -38,6 +38,27 @@ def test_the_installed_program_uses_nothing_of_the_checkout(prefix, tmp_path):
     assert (prefix / "share/starcell/abaqus_bridge/starcell_uel.cpp").exists()
 
 
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_the_installed_program_loads_dealii_for_a_large_octree_only(prefix, tmp_path, ranks):
+    """The body is a block of 32 cells at the far end of a long and empty box."""
+    for length, is_loaded in ((64, False), (17000, True)):
+        (tmp_path / "long.prm").write_text(f"""
+            subsection Mesh
+              set Source = box
+              set Size = {length}, 17, 17
+              set Cells = {length}, 17, 17
+              set Label = x > {length - 4} && y < 4 && z < 2
+            end
+            subsection Material m
+              set Young's modulus = 1
+              set Poisson's ratio = 0
+            end""")
+        log = shell("mpirun", "-np", ranks, "env", "LD_DEBUG=libs", prefix / "bin/starcell", "mesh", "long.prm",
+                    "--output", "out", cwd=tmp_path)
+        assert ("libstarcell_octree_dealii" in log) == is_loaded and str(BUILD) not in log
+        assert Program(tmp_path).summary()["mesh"]["cells"] == 32
+
+
 def test_the_tutorial_passes_its_patch_test(prefix, samples, tmp_path):
     build_copy(prefix, samples / "tutorial", tmp_path)
     for ranks in (1, 3):
