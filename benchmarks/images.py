@@ -16,6 +16,7 @@ IMAGES: dict[str, tuple[np.ndarray, list[str]]] = {
     "bar, bent": (BAR, [*CLAMP, *support("zmax", "0.1; free; free")]),
     "bar, twisted": (BAR, [*CLAMP, *load("zmax", "Traction", "8 - y; x - 8; 0")]),
     "slab, sagging": (np.ones((8, 64, 64)), [*support("xmin"), *load("everywhere", "Body force", "0; 0; -1")]),
+    "slab, squeezed": (np.ones((8, 64, 64)), [*CLAMP, *support("zmax", "0; 0; -0.1")]),
     "block, sheared": (np.ones(X.shape), [*CLAMP, *support("zmax", "0.1; 0; 0")]),
     "block, squeezed": (np.ones(X.shape), [*CLAMP, *support("zmax", "0; 0; -0.1")]),
     "block, punched": (np.ones(X.shape), [*CLAMP, *load("zmax", "Pressure", "abs(x - 13) < 2 && abs(y - 19) < 2")]),

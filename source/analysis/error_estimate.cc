@@ -79,7 +79,9 @@ std::vector<Voigt> image_reference(const Structure &structure, const NodalStress
       stress[p][k] =
           (sums[p].stress[k] + sums[p].voxels * stress[p][k]) / (sums[p].volume + sums[p].voxels);
   }
-  OuterFaces(mesh, field, conditions, is_among_large).impose_tractions(structure.model, stress);
+  for (const auto &[point, imposed] : OuterFaces(mesh, field, conditions, is_among_large)
+                                          .impose_tractions(structure.model, stress))
+    stress[point] = imposed;
   return stress;
 }
 
@@ -120,10 +122,10 @@ std::vector<double> estimate_errors(const Structure &structure, const NodalStres
     const bool has_middles = is_quadratic(mesh.shape(c));
     for (int a = 0; a < isize(differences); ++a) {
       const int point = field.cell_points[mesh.cell_nodes.starts[c] + a];
-      // The mean of linear cells' stresses is as wrong as each of them at a re-entrant corner. Its
-      // traction shows that.
-      const auto corner = has_middles ? own.at_corners.end() : own.at_corners.find(point);
-      differences[a] = corner == own.at_corners.end() ? recovered[point] : corner->second;
+      // The mean of linear cells' stresses is as wrong as each of them at a re-entrant corner, and
+      // between two supports. Its traction shows that.
+      const auto imposed = has_middles ? own.with_tractions.end() : own.with_tractions.find(point);
+      differences[a] = imposed == own.with_tractions.end() ? recovered[point] : imposed->second;
       for (int k = 0; k < 6; ++k)
         differences[a][k] -= own.of_cells[c][a][k];
     }

@@ -90,8 +90,9 @@ NodalStress nodal_stress(const Structure &structure, const Vector &u,
     recover_by_patches(mesh, structure.model, u, conditions, field);
   // The steps of an image are no true surface.
   if (conditions != nullptr && mesh.voxel == 0)
-    own.at_corners = OuterFaces(mesh, field, *conditions, std::vector<char>(field.nodes.size(), 1))
-                         .impose_tractions(structure.model, field.stress);
+    own.with_tractions =
+        OuterFaces(mesh, field, *conditions, std::vector<char>(field.nodes.size(), 1))
+            .impose_tractions(structure.model, field.stress);
 
   const std::vector<Elasticity> flexibility = compliances(structure.model);
   for (int p = 0; p < isize(field.nodes); ++p)

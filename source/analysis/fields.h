@@ -31,8 +31,9 @@ std::vector<Elasticity> compliances(const Model &model);
 struct OwnStress {
   /// Each cell's own stress at its nodes, or nothing for a cell that is not judged.
   Ragged<std::array<float, 6>> of_cells;
-  /// For the points at re-entrant corners, the recovered stress with the tractions imposed.
-  std::map<int, Voigt> at_corners;
+  /// The recovered stress with the tractions imposed, for the points whose reported stress lacks
+  /// them.
+  std::map<int, Voigt> with_tractions;
 };
 
 /// `conditions` may be null, and the stress then does not get the tractions on the surface. With

@@ -62,6 +62,8 @@ OuterFaces::OuterFaces(const Mesh &mesh, const NodalStress &field,
     unsigned held = 7;
     for (const int node : mesh.face_nodes(face))
       held &= conditions.held[node];
+    const auto found = conditions.between_supports.find(face);
+    const unsigned between = found == conditions.between_supports.end() ? 0 : found->second;
     const auto load = conditions.loads.find(face);
     for (int a = 0; a < facet.size; ++a) {
       if (!wants(a))
@@ -71,8 +73,8 @@ OuterFaces::OuterFaces(const Mesh &mesh, const NodalStress &field,
                                 ? Vec3{}
                                 : load->second.traction[a] - load->second.pressure[a] * normal;
       own.push_back({field.point_of(mesh, face, a),
-                     {area, normal, traction, centre - facet.nodes[a], held,
-                      area / square(mesh.cells[face.cell].scale)}});
+                     {area, normal, traction, centre - facet.nodes[a], held & ~between,
+                      area / square(mesh.cells[face.cell].scale), between}});
     }
   });
   const auto rows_of = [&] {
@@ -118,7 +120,8 @@ std::vector<OuterFaces::Side> OuterFaces::smooth_sides(int point) const {
             sum->traction + face.area * face.traction,
             sum->inwards + face.area * face.inwards,
             sum->held & face.held,
-            sum->extent + face.extent};
+            sum->extent + face.extent,
+            sum->between | face.between};
   }
   for (Side &sum : sums) {
     sum.traction = sum.traction / norm(sum.normal);
@@ -144,7 +147,7 @@ bool OuterFaces::is_reentrant(std::vector<Side> sides, double least_extent) {
 
 std::map<int, Voigt> OuterFaces::impose_tractions(const Model &model,
                                                   std::vector<Voigt> &stress) const {
-  std::map<int, Voigt> at_corners;
+  std::map<int, Voigt> withheld;
   std::vector<Voigt> conditions;
   std::vector<double> targets;
   std::vector<Vec3> normals;
@@ -152,27 +155,34 @@ std::map<int, Voigt> OuterFaces::impose_tractions(const Model &model,
     if (sides_[point].empty())
       continue;
     const std::vector<Side> sides = smooth_sides(point);
-    conditions.clear();
-    targets.clear();
-    normals.clear();
-    for (const Side &side : sides) {
-      // A chip or a blunt edge would take the stress along the surface away too.
-      if (std::any_of(normals.begin(), normals.end(), [&](const Vec3 &normal) {
-            return std::abs(dot(normal, side.normal)) > square_cosine;
-          }))
-        continue;
-      normals.push_back(side.normal);
-      for (int k = 0; k < 3; ++k)
-        if (!has(conditions_.driven[field_.nodes[point]], k)) {
-          conditions.push_back(strain_of(outer(identity()[k], side.normal)));
-          targets.push_back(side.traction[k]);
-        }
-    }
-    project(model.materials[field_.materials[point]].elasticity, conditions, targets,
-            is_reentrant(sides, is_trimmed_ ? largest_chip : 0) ? at_corners[point] = stress[point]
-                                                                : stress[point]);
+    const auto impose = [&](bool between_supports, Voigt &target) {
+      conditions.clear();
+      targets.clear();
+      normals.clear();
+      for (const Side &side : sides) {
+        // A chip or a blunt edge would take the stress along the surface away too.
+        if (std::any_of(normals.begin(), normals.end(), [&](const Vec3 &normal) {
+              return std::abs(dot(normal, side.normal)) > square_cosine;
+            }))
+          continue;
+        normals.push_back(side.normal);
+        for (int k = 0; k < 3; ++k)
+          if (!has(conditions_.driven[field_.nodes[point]], k) ||
+              (between_supports && has(side.between, k))) {
+            conditions.push_back(strain_of(outer(identity()[k], side.normal)));
+            targets.push_back(side.traction[k]);
+          }
+      }
+      project(model.materials[field_.materials[point]].elasticity, conditions, targets, target);
+    };
+    const bool is_corner = is_reentrant(sides, is_trimmed_ ? largest_chip : 0);
+    if (!is_corner)
+      impose(false, stress[point]);
+    if (is_corner ||
+        std::any_of(sides.begin(), sides.end(), [](const Side &side) { return side.between != 0; }))
+      impose(true, withheld[point] = stress[point]);
   }
-  return at_corners;
+  return withheld;
 }
 
 Singularity OuterFaces::singularity(int point) const {

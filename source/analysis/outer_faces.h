@@ -14,6 +14,8 @@ struct SurfaceConditions {
   std::vector<char> is_point_load;
   /// The components of `held` whose force is more than round-off.
   std::vector<unsigned char> bearing;
+  /// The components in which a face is free, though all its nodes are held.
+  std::map<FaceRef, unsigned> between_supports;
   /// Of a loaded face, at its nodes.
   struct Load {
     std::array<Vec3, max_face_nodes> traction{};
@@ -35,7 +37,8 @@ public:
   /// Gives each point on the surface the traction that is known there. Of all such changes it makes
   /// the one of least energy, which leaves the strains along the surface as they are.
   /// At a re-entrant corner that would take the stress away where it is highest. Those points are
-  /// left alone, and the stress that they would get is returned.
+  /// left alone, and the stress that they would get is returned. So it is on a face between two
+  /// supports.
   std::map<int, Voigt> impose_tractions(const Model &model, std::vector<Voigt> &stress) const;
 
   /// Why the exact stress at a point is infinite, as far as the outer faces show.
@@ -52,6 +55,8 @@ private:
     unsigned held;
     /// Its area in units of the square of its cell's size.
     double extent;
+    /// The components in which it is free between two supports.
+    unsigned between = 0;
   };
   /// The largest comes first.
   std::vector<Side> smooth_sides(int point) const;

@@ -48,6 +48,7 @@ Vector StepConditions::forces_of(const std::vector<NodalLoad> &loads, double tim
 StepConditions::StepConditions(const Structure &structure, int step)
     : structure_(structure), step_(structure.model.steps[step]),
       holder_(assign_supports(structure.mesh, structure.model, step_)),
+      between_supports_(faces_between_supports(structure.mesh, structure.model, step_, holder_)),
       is_free_(structure.comm().any(!loose_pieces(structure.mesh, holder_).empty())),
       is_constrained_(constrained_unknowns(structure.mesh, structure.model, holder_)),
       timed_(resolve(structure, step_.loads, std::mem_fn(&Load::is_timed))),

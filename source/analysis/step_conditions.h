@@ -53,6 +53,7 @@ private:
   const Step &step_;
   /// For each owned unknown, the support that holds it, or -1.
   std::vector<int> holder_;
+  std::map<FaceRef, unsigned> between_supports_;
   std::vector<int> held_list_;
   std::unique_ptr<Constraints> constraints_;
   bool is_free_;

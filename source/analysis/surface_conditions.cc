@@ -115,6 +115,7 @@ SurfaceConditions StepConditions::on_surface(const State &state) const {
   for (const int i : held_list_)
     marks[i] = holder_[i] >= 0 ? 1 : 0;
   SurfaceConditions conditions{components_of(mesh, marks)};
+  conditions.between_supports = between_supports_;
   const Vector coupled = coupling_marks(structure_, *constraints_);
   for (std::size_t i = 0; i < marks.size(); ++i)
     marks[i] += std::abs(coupled[i]) + std::abs((1 - share) * state.released[i]);

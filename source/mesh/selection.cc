@@ -215,7 +215,7 @@ std::vector<int> assign_supports(const Mesh &mesh, const Model &model, const Ste
           holder[3 * node + k] = s;
   }
   if (holds_deck_edges(mesh, step))
-    hold_deck_edges(mesh, step, holder);
+    hold_deck_edges(mesh, model, step, holder);
   return holder;
 }
 

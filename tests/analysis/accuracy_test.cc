@@ -108,6 +108,29 @@ TEST(Estimate, IsSilentWhereNothingIsStrained) {
   EXPECT_LT(outcome.steps[2].estimated_error, 0.01);
 }
 
+TEST(Estimate, NoticesAPadAllOfWhoseNodesAreHeld) {
+  const Settings pad{"Mesh/Source=box",
+                     "Mesh/Size=10, 10, 5",
+                     "Mesh/Cells=4, 4, 1",
+                     "Material m/Young's modulus=1000",
+                     "Material m/Poisson's ratio=0.45",
+                     "Support base/On=zmin",
+                     "Support base/Displacement=0; 0; 0",
+                     "Step s/Support top/On=zmax",
+                     "Step s/Support top/Displacement=0; 0; -0.01"};
+  const Outcome coarse = run_job(model_of(pad)),
+                fine = run_job(model_of(pad + Settings{"Mesh/Cells=10, 10, 5", "Mesh/Order=2"}));
+  const double ratio = coarse.steps[0].estimated_error /
+                       std::sqrt(1 - fine.last().energies.strain / coarse.last().energies.strain);
+  EXPECT_TRUE(ratio > 0.6 && ratio < 2) << ratio;
+  EXPECT_TRUE(says(coarse, "too coarse"));
+  // With its sides held too, the uniform strain is exact.
+  const Outcome confined = run_job(
+      model_of(pad + Settings{"Support x/On=xmin, xmax", "Support x/Displacement=0; free; free",
+                              "Support y/On=ymin, ymax", "Support y/Displacement=free; 0; free"}));
+  EXPECT_LT(confined.steps[0].estimated_error, 1e-6);
+}
+
 TEST(Peak, SaysWhyItCannotConverge) {
   const Settings pulled{"Step s/Load l/On=zmax", "Step s/Load l/Pressure=-1"};
   const auto peak = [](const Settings &more) {
@@ -212,6 +235,19 @@ TEST(Images, AreWithinTwoPercentOfTheirVoxelsUnderAnyLoad) {
   const Outcome coarse = run_job(model_of(bar_image() + bent), {"Mesh/Largest cell voxels=4"});
   EXPECT_EQ(coarse.cells, 3 * 3 * 8);
   EXPECT_TRUE(says(coarse, "Lower Mesh/Largest cell voxels"));
+}
+
+TEST(Images, BulgeBetweenPlatensThatOneCellCouldSpan) {
+  for (const char *motion : {"-0.01; 0; 0", "0; 0.01; 0"}) {
+    const Settings slab =
+        bar_image() + Settings{"Mesh/Crop=0:4, 0:12, 0:32", "Material m/Poisson's ratio=0.45",
+                               "Support foot/On=xmin", "Step s/Support platen/On=xmax",
+                               cat("Step s/Support platen/Displacement=", motion)};
+    EXPECT_NEAR(run_job(model_of(slab)).last().energies.strain /
+                    run_job(model_of(slab), {"Mesh/Largest cell voxels=1"}).last().energies.strain,
+                1, 0.02)
+        << motion;
+  }
 }
 
 } // namespace

@@ -161,10 +161,12 @@ TEST(DeckOrder, AnEdgeBetweenTwoSetsIsHeldAndOneBetweenEquationsStaysStraight) {
 
 TEST(DeckOrder, APadOfOneCellBulgesBetweenItsHeldFaces) {
   const std::string mesh = brick_block("b", {{0, 0, 0}, {4, 4, 1}}, {4, 4, 1});
-  const Outcome deck = run_deck(mesh + material(0.45) +
-                                    "*Boundary\nb_z0, 1, 3\nb_z1, 1, "
-                                    "2\n*Step\n*Static\n*Boundary\nb_z1, 3, 3, -1e-3\n*End Step\n",
-                                quadratic);
+  const std::string text = mesh + material(0.45) +
+                           "*Boundary\nb_z0, 1, 3\nb_z1, 1, 2\n"
+                           "*Step\n*Static\n*Boundary\nb_z1, 3, 3, -1e-3\n*End Step\n";
+  // Linear cells cannot, and the estimate must show that.
+  EXPECT_GT(run_deck(text).steps[0].estimated_error, 0.2);
+  const Outcome deck = run_deck(text, quadratic);
   const Outcome box = run_job(
       model_of(quadratic + Settings{"Mesh/Source=box", "Mesh/Size=4, 4, 1", "Mesh/Cells=4, 4, 1",
                                     "Material m/Young's modulus=1000",

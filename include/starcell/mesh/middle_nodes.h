@@ -31,7 +31,8 @@ void interpolate_middles(const Mesh &mesh, const std::vector<char> &is_wanted,
 
 /// Completes the result of assign_supports for a deck. An edge whose ends are held is held too,
 /// unless it crosses from one held surface to another, as through a pad of one cell.
-void hold_deck_edges(const Mesh &mesh, const Step &step, std::vector<int> &holder);
+void hold_deck_edges(const Mesh &mesh, const Model &model, const Step &step,
+                     std::vector<int> &holder);
 
 /// For each unknown of the owned and ghost nodes, whether it stands in an equation.
 std::vector<char> in_equations(const Mesh &mesh, const Model &model);

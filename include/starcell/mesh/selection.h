@@ -3,6 +3,8 @@
 #include <starcell/mesh/mesh.h>
 #include <starcell/model/model.h>
 
+#include <map>
+
 /// What `On` and `Where` pick on this rank. Each function is collective. It throws for an unknown
 /// name, and, given the `owner` to blame, for a selection that matches nothing.
 namespace starcell {
@@ -30,5 +32,12 @@ bool holds_deck_edges(const Mesh &mesh, const Step &step);
 /// For each unknown of the owned and ghost nodes, the first of the step's supports that holds it,
 /// or -1.
 std::vector<int> assign_supports(const Mesh &mesh, const Model &model, const Step &step);
+
+/// The linear outer faces that reach from one held surface to another, such as the sides of a pad
+/// of one cell. All their nodes are held, and yet they are free. Each has a bit for each component
+/// in which that is so. `holder` comes from assign_supports.
+std::map<FaceRef, unsigned> faces_between_supports(const Mesh &mesh, const Model &model,
+                                                   const Step &step,
+                                                   const std::vector<int> &holder);
 
 } // namespace starcell
