@@ -1,6 +1,7 @@
 // The estimate of Zienkiewicz and Zhu: the energy of the difference between the recovered stress
 // and each cell's own. Both are compared at the nodes. The false shear of a cell that locks in
 // bending is largest there, while it vanishes in the cell's mean.
+#include "bonded_faces.h"
 #include "fields.h"
 #include "steps.h"
 
@@ -47,7 +48,8 @@ double volumetric_locking(const Material &material) {
 /// errors of their own, which must not count, so each large cell at a node weighs by its volume.
 /// Where all are large, the tractions are imposed, which shows what they miss in torsion.
 std::vector<Voigt> image_reference(const Structure &structure, const NodalStress &field,
-                                   const OwnStress &own, const SurfaceConditions &conditions) {
+                                   const OwnStress &own, const SurfaceConditions &conditions,
+                                   std::vector<char> &is_among_large) {
   const Mesh &mesh = structure.mesh;
   struct Sum {
     std::array<float, 6> stress{};
@@ -72,7 +74,6 @@ std::vector<Voigt> image_reference(const Structure &structure, const NodalStress
   }
   add_across_ranks(mesh, field, sums);
   std::vector<Voigt> stress = field.stress;
-  std::vector<char> is_among_large(sums.size());
   for (std::size_t p = 0; p < sums.size(); ++p) {
     is_among_large[p] = static_cast<char>(sums[p].voxels == 0);
     for (int k = 0; k < 6 && sums[p].voxels > 0; ++k)
@@ -101,10 +102,13 @@ double judged_share(const Structure &structure, int cell) {
 std::vector<double> estimate_errors(const Structure &structure, const NodalStress &field,
                                     const OwnStress &own, const SurfaceConditions &conditions) {
   const Mesh &mesh = structure.mesh;
+  if (!mesh.comm().any(!own.of_cells.values.empty()))
+    return std::vector<double>(mesh.cells.size());
+  std::vector<char> takes_tractions(field.nodes.size(), 1);
   const std::vector<Voigt> of_image =
-      mesh.voxel > 0 && mesh.comm().any(!own.of_cells.values.empty())
-          ? image_reference(structure, field, own, conditions)
-          : std::vector<Voigt>();
+      mesh.voxel > 0 ? image_reference(structure, field, own, conditions, takes_tractions)
+                     : std::vector<Voigt>();
+  const BondedFaces bonded(mesh, structure.model, field);
   const std::vector<Voigt> &recovered = of_image.empty() ? field.stress : of_image;
 
   std::vector<double> lockings;
@@ -126,9 +130,12 @@ std::vector<double> estimate_errors(const Structure &structure, const NodalStres
       // between two supports. Its traction shows that.
       const auto imposed = has_middles ? own.with_tractions.end() : own.with_tractions.find(point);
       differences[a] = imposed == own.with_tractions.end() ? recovered[point] : imposed->second;
+    }
+    if (!has_middles)
+      bonded.impose_tractions(c, takes_tractions, differences);
+    for (int a = 0; a < isize(differences); ++a)
       for (int k = 0; k < 6; ++k)
         differences[a][k] -= own.of_cells[c][a][k];
-    }
     const Cell &cell = mesh.cells[c];
     const double factor =
         judged_share(structure, c) / cell.stiffness * (has_middles ? 1 : lockings[cell.material]);

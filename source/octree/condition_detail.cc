@@ -8,6 +8,9 @@ namespace {
 
 /// Within one cell a value may change by this share of its size.
 constexpr double most_change = 0.5;
+/// A cell's nodes take a given displacement, and so flatten it between them. It may bulge from a
+/// straight line by this share of its change within the cell, or by round-off.
+constexpr double most_bulge = 0.02, round_off = 1e-12;
 
 /// Whether it acts at a point, and its values. A formula need have no value where it is not used.
 Tuple<double, 4> read(const Condition &condition, const Vec3 &x, double time) {
@@ -38,7 +41,11 @@ ConditionDetail::ConditionDetail(const Model &model, const Lattice &lattice,
 }
 
 void ConditionDetail::watch(const Condition &condition, double time, const Load *load) {
-  Watched watched{&condition, time, 0, load != nullptr && load->acts_in_volume(),
+  Watched watched{&condition,
+                  time,
+                  0,
+                  load == nullptr,
+                  load != nullptr && load->acts_in_volume(),
                   load != nullptr && load->kind == Load::Kind::nodal_force};
   bool is_on_planes = true;
   for (const std::string &name : condition.selection.on) {
@@ -98,13 +105,29 @@ std::vector<Vec3> ConditionDetail::sample_points(const Watched &watched,
   return points;
 }
 
+double ConditionDetail::bulge(const Watched &watched, const Octant &octant, const Vec3 &x,
+                              const Vec3 &value) const {
+  double most = 0;
+  for (int k = 0; k < 3; ++k) {
+    Vec3 low = x, high = x;
+    low[k] = lattice_.origin[k] + octant.corner[k] * lattice_.step[k];
+    high[k] = low[k] + octant.size * lattice_.step[k];
+    const double share = (x[k] - low[k]) / (high[k] - low[k]);
+    const Tuple<double, 4> line = (1 - share) * read(*watched.condition, low, watched.time) +
+                                  share * read(*watched.condition, high, watched.time);
+    if (line[0] > 1 - round_off)
+      most = std::max(most, norm(Vec3{line[1], line[2], line[3]} - value));
+  }
+  return most;
+}
+
 bool ConditionDetail::must_split(const Octant &octant) const {
   if (watched_.empty() || octant.size <= lattice_.cell ||
       bricks_.filling(octant).region == void_region)
     return false;
   return std::any_of(watched_.begin(), watched_.end(), [&](const Watched &watched) {
     Box values;
-    double largest = 0;
+    double largest = 0, highest_bulge = 0;
     std::array<bool, 2> is_seen{};
     for (const Vec3 &x : sample_points(watched, octant)) {
       const Tuple<double, 4> reading = read(*watched.condition, x, watched.time);
@@ -112,10 +135,13 @@ bool ConditionDetail::must_split(const Octant &octant) const {
       is_seen[reading[0] > 0 ? 1 : 0] = true;
       values.include(value);
       largest = std::max(largest, norm(value));
+      if (watched.is_support && reading[0] > 0 && watched.condition->uses_position())
+        highest_bulge = std::max(highest_bulge, bulge(watched, octant, x, value));
     }
     // The sum of nodal forces depends on the number of nodes.
     return (is_seen[1] && (is_seen[0] || watched.acts_on_nodes)) ||
-           values.diagonal() > most_change * largest;
+           values.diagonal() > most_change * largest ||
+           highest_bulge > most_bulge * values.diagonal() + round_off * largest;
   });
 }
 

@@ -21,11 +21,14 @@ private:
     /// A bit for each of the planes xmin ... zmax on which it acts. With none it may act on any
     /// outer face.
     unsigned planes;
-    bool acts_in_volume, acts_on_nodes;
+    bool is_support, acts_in_volume, acts_on_nodes;
   };
   void watch(const Condition &condition, double time, const Load *load);
   /// The corners and centres of the voxels, or of their outer faces, at which it may act.
   std::vector<Vec3> sample_points(const Watched &watched, const Octant &octant) const;
+  /// How far its value at a point lies from the line between the octant's sides, along any axis.
+  double bulge(const Watched &watched, const Octant &octant, const Vec3 &x,
+               const Vec3 &value) const;
 
   const Lattice &lattice_;
   const VoxelBricks &bricks_;
