@@ -46,19 +46,9 @@ void BondedFaces::impose_tractions(int cell, const std::vector<char> &is_wanted,
   for (int f = 0; !sums_.empty() && f < isize(mesh_.shape(cell).faces); ++f) {
     if (!is_bonded({cell, f}))
       continue;
-    // The traction is C stress, and its change of least energy is D C^T (C D C^T)^-1 times the
-    // miss.
+    // The change of least energy leaves the strains along the face as they are.
     const Vec3 normal = unit(mesh_.facet({cell, f}).area_vector());
-    std::array<Voigt, 3> conditions{}, responses{};
-    for (int k = 0; k < 3; ++k) {
-      conditions[k] = strain_of(outer(identity()[k], normal));
-      responses[k] = elasticity * conditions[k];
-    }
-    const auto traction = [&](const Voigt &of) {
-      return Vec3{dot(conditions[0], of), dot(conditions[1], of), dot(conditions[2], of)};
-    };
-    const Mat3 flexibility =
-        inverse(rows(traction(responses[0]), traction(responses[1]), traction(responses[2])));
+    const Mat3 flexibility = inverse(acoustic_tensor(elasticity, normal));
     for (const int a : mesh_.shape(cell).faces[f]) {
       const int point = field_.cell_points[mesh_.cell_nodes.starts[cell] + a];
       if (is_wanted[point] == 0)
@@ -67,9 +57,7 @@ void BondedFaces::impose_tractions(int cell, const std::vector<char> &is_wanted,
       Voigt miss{};
       for (int k = 0; k < 6; ++k)
         miss[k] = sum.stress[k] / sum.weight - stress[a][k];
-      const Vec3 amounts = flexibility * traction(miss);
-      for (int k = 0; k < 3; ++k)
-        stress[a] += amounts[k] * responses[k];
+      stress[a] += elasticity * strain_of(outer(flexibility * traction_of(miss, normal), normal));
     }
   }
 }

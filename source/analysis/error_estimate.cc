@@ -44,6 +44,47 @@ double volumetric_locking(const Material &material) {
   return std::pow(std::max(material.confined_over_shear() / ordinary_ratio, 1.0), power);
 }
 
+/// A body force f bends the displacement across a cell of width h into a parabola, whose squared
+/// norm per volume is h^2 f A^-1 f / 12, where A is the acoustic tensor of that direction. A linear
+/// cell misses that. The stresses show it only if there are further cells in line, so it is a lower
+/// bound on the error: in the best direction, and in any in which the cell reaches from one
+/// restraint to another.
+double missed_sag(const Mesh &mesh, const Elasticity &elasticity,
+                  const SurfaceConditions &conditions, int cell) {
+  const Vec3 &force = conditions.unresolved_forces[cell];
+  const Polyhedron &shape = mesh.shape(cell);
+  const int faces = isize(shape.faces);
+  std::vector<Vec3> normals(faces);
+  std::vector<unsigned> restrained(faces);
+  for (int f = 0; f < faces; ++f) {
+    normals[f] = unit(shape.facet(f).area_vector());
+    const int behind = mesh.region_behind({cell, f});
+    restrained[f] = behind == mesh.cells[cell].region ? 0 : 7;
+    for (const int node : mesh.face_nodes({cell, f}))
+      restrained[f] &= behind == void_region ? conditions.driven[node] : 7;
+    if (const auto found = conditions.between_supports.find({cell, f});
+        found != conditions.between_supports.end())
+      restrained[f] &= ~found->second;
+  }
+  double least = infinity, across = 0;
+  for (int f = 0; f < faces; ++f) {
+    Box along;
+    for (const Vec3 &node : shape.nodes)
+      along.include(mesh.cells[cell].scale * dot(node, normals[f]) * normals[f]);
+    const Mat3 flexibility =
+        square(along.diagonal()) / 12 * inverse(acoustic_tensor(elasticity, normals[f]));
+    least = std::min(least, dot(force, flexibility * force));
+    Vec3 spanning{};
+    for (int other = 0; other < f; ++other)
+      for (int k = 0; k < 3; ++k)
+        if (dot(normals[f], normals[other]) < -smooth_turn_cosine &&
+            ((restrained[f] & restrained[other]) >> k & 1U) != 0)
+          spanning[k] = force[k];
+    across = std::max(across, dot(spanning, flexibility * spanning));
+  }
+  return std::max(least, across);
+}
+
 /// What an image's large cells are compared with. The single voxels on a stepped surface have
 /// errors of their own, which must not count, so each large cell at a node weighs by its volume.
 /// Where all are large, the tractions are imposed, which shows what they miss in torsion.
@@ -137,10 +178,12 @@ std::vector<double> estimate_errors(const Structure &structure, const NodalStres
       for (int k = 0; k < 6; ++k)
         differences[a][k] -= own.of_cells[c][a][k];
     const Cell &cell = mesh.cells[c];
-    const double factor =
-        judged_share(structure, c) / cell.stiffness * (has_middles ? 1 : lockings[cell.material]);
-    errors[c] = std::sqrt(factor * errors[c] *
-                          mean_square(differences, has_middles, flexibility[cell.material]));
+    double mean = has_middles ? 1 : lockings[cell.material];
+    mean *= mean_square(differences, has_middles, flexibility[cell.material]);
+    if (!conditions.unresolved_forces.empty() && conditions.unresolved_forces[c] != Vec3{})
+      mean = std::max(mean, missed_sag(mesh, structure.model.materials[cell.material].elasticity,
+                                       conditions, c));
+    errors[c] = std::sqrt(judged_share(structure, c) / cell.stiffness * errors[c] * mean);
   }
   return errors;
 }

@@ -27,6 +27,18 @@ void add_across_ranks(const Mesh &mesh, const NodalStress &field, std::vector<Su
 
 std::vector<Elasticity> compliances(const Model &model);
 
+/// On a plane with the unit normal n.
+inline Vec3 traction_of(const Voigt &s, const Vec3 &n) {
+  return rows({s[0], s[3], s[5]}, {s[3], s[1], s[4]}, {s[5], s[4], s[2]}) * n;
+}
+/// The traction on that plane for each gradient of the displacement across it.
+inline Mat3 acoustic_tensor(const Elasticity &elasticity, const Vec3 &n) {
+  Mat3 tensor{};
+  for (int k = 0; k < 3; ++k)
+    tensor[k] = traction_of(elasticity * strain_of(outer(identity()[k], n)), n);
+  return tensor;
+}
+
 /// What the error estimate compares a recovered stress with.
 struct OwnStress {
   /// Each cell's own stress at its nodes, or nothing for a cell that is not judged.

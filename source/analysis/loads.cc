@@ -91,6 +91,17 @@ void NodalLoad::add_body_forces(double factor, double time, std::map<int, Vec3> 
       forces[c] += factor * density_in(c) * load_->vector(mesh.centre(c), time);
 }
 
+void NodalLoad::add_linear_body_forces(double factor, double time,
+                                       std::vector<Vec3> &forces) const {
+  if (!load_->acts_in_volume())
+    return;
+  const Mesh &mesh = matrices_->mesh();
+  forces.resize(mesh.cells.size());
+  for (const int c : members_)
+    if (!is_quadratic(mesh.shape(c)))
+      forces[c] += factor * density_in(c) * load_->vector(mesh.centre(c), time);
+}
+
 double NodalLoad::density_in(int cell) const {
   return load_->kind == Load::Kind::gravity
              ? model_->materials[matrices_->mesh().cells[cell].material].density

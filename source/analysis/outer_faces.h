@@ -14,7 +14,7 @@ struct SurfaceConditions {
   std::vector<char> is_point_load;
   /// The components of `held` whose force is more than round-off.
   std::vector<unsigned char> bearing;
-  /// The components in which a face is free, though all its nodes are held.
+  /// The components in which a face is free, though all its nodes are driven.
   std::map<FaceRef, unsigned> between_supports;
   /// Of a loaded face, at its nodes.
   struct Load {
@@ -24,7 +24,18 @@ struct SurfaceConditions {
   std::map<FaceRef, Load> loads;
   /// By cell, for those that sag.
   std::map<int, Vec3> body_forces;
+  /// For each linear cell, which cannot sag. It is empty if there are none.
+  std::vector<Vec3> unresolved_forces;
 };
+
+/// The values at a face's nodes of the nearest field that it can hold. The formula is read at the
+/// points of the element's rule only, since it may have no value at an edge.
+std::array<Vec3, max_face_nodes> projected(const Facet &face, const Condition &load, double time);
+
+/// Collective. Adds to `between_supports` the faces of cells all of whose nodes are driven, some of
+/// them by ties or contacts, if no other face lies against them. `driven` must not yet hold the
+/// nodal forces.
+void note_layer_sides(const Mesh &mesh, const Model &model, SurfaceConditions &conditions);
 
 /// The outer faces at each point of a stress field.
 class OuterFaces {

@@ -9,6 +9,10 @@ constexpr double least_fall = 0.01;
 /// A singular node beside the peak explains it only if it has this share of its stress.
 constexpr double least_share_of_peak = 0.5;
 
+/// A hollow is too tight if it turns by more than this angle, about 40 degrees, within a cell. Up
+/// to there the peaks at holes and cavities are right to about 2 %.
+constexpr double most_turn = 0.7;
+
 /// The first in the order of the enumeration that holds at any node of the cells at the peak. The
 /// largest value often lies a node away from the singular one.
 Singularity singularity_near(const Frame &frame, const SurfaceConditions &conditions,
@@ -44,6 +48,9 @@ Singularity singularity_near(const Frame &frame, const SurfaceConditions &condit
   auto found = static_cast<double>(has_notch_near && has_notch_near(peak.position, sizes[region])
                                        ? Singularity::reentrant_corner
                                        : Singularity::none);
+  if (const auto &curvature = mesh.regions[region].hollow_curvature;
+      curvature && sizes[region] * curvature(peak.position, sizes[region]) > most_turn)
+    found = std::min(found, static_cast<double>(Singularity::tight_curve));
   double lowest = peak.von_mises;
   for (int p = 0; p < isize(field.nodes); ++p)
     if (const int node = field.nodes[p];
@@ -64,8 +71,9 @@ Singularity singularity_near(const Frame &frame, const SurfaceConditions &condit
 } // namespace
 
 const char *singularity_name(Singularity singularity) {
-  return std::array{"re-entrant corner", "edge of a support", "nodal force", "notch of the mesh",
-                    "none"}[static_cast<int>(singularity)];
+  return std::array{
+      "re-entrant corner", "edge of a support", "nodal force",
+      "notch of the mesh", "tight curve",       "none"}[static_cast<int>(singularity)];
 }
 
 Peak find_peak(const Frame &frame, const SurfaceConditions &conditions) {

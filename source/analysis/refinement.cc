@@ -156,6 +156,15 @@ std::optional<std::vector<int>> Refinement::next_marks(const Structure &structur
                                    : std::nullopt;
 }
 
+const char *finer_cells(const Mesh &mesh) {
+  return mesh.voxel > 0                         ? (mesh.spacing[0] > 1.5 * mesh.voxel
+                                                       ? "Lower Mesh/Largest cell voxels or Smallest cell voxels"
+                                                       : "Lower Mesh/Largest cell voxels")
+         : mesh.origin == Mesh::Origin::trimmed ? "Lower Cell size or Largest cell size"
+         : mesh.origin == Mesh::Origin::voxels  ? "Raise Mesh/Cells"
+                                                : "Refine the mesh";
+}
+
 void warn_if_coarse(const Structure &structure, const Step &step, const Frame &frame,
                     double estimated_error) {
   const Mesh &mesh = frame.mesh;
@@ -167,17 +176,10 @@ void warn_if_coarse(const Structure &structure, const Step &step, const Frame &f
     worst.include(frame.error[c], mesh.centre(c));
     is_linear = is_linear || !is_quadratic(mesh.shape(c));
   }
-  const std::string finer =
-      mesh.voxel > 0                         ? (mesh.spacing[0] > 1.5 * mesh.voxel
-                                                    ? "Lower Mesh/Largest cell voxels or Smallest cell voxels"
-                                                    : "Lower Mesh/Largest cell voxels")
-      : mesh.origin == Mesh::Origin::trimmed ? "Lower Cell size or Largest cell size"
-      : mesh.origin == Mesh::Origin::voxels  ? "Raise Mesh/Cells"
-                                             : "Refine the mesh";
   structure.log.warn(
       "in step ", quote(step.name), " the cells are too coarse: the estimated error is ",
       std::round(100 * estimated_error), " %, most of all at ", worst.over(mesh.comm()).position,
-      ". The model is too stiff, and its stresses are uncertain. ", finer,
+      ". The model is too stiff, and its stresses are uncertain. ", finer_cells(mesh),
       mesh.comm().any(is_linear) && mesh.voxel == 0 ? ", or set Mesh/Order = 2." : ".");
 }
 

@@ -34,4 +34,9 @@ private:
 void warn_if_coarse(const Structure &structure, const Step &step, const Frame &frame,
                     double estimated_error);
 
+/// Collective. Warns of loads and supports whose formulas the cells cannot follow.
+void warn_of_unresolved_formulas(const Structure &structure, const Step &step);
+/// Names the setting that makes a mesh finer. Not collective.
+const char *finer_cells(const Mesh &mesh);
+
 } // namespace starcell

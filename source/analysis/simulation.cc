@@ -113,6 +113,7 @@ private:
     report(step, result);
     if (!context_.model.adaptivity)
       warn_if_coarse(*structure_, step, frame, result.estimated_error);
+    warn_of_unresolved_formulas(*structure_, step);
     observer_.finish(step, result);
   }
 
@@ -129,8 +130,11 @@ private:
     if (peak.singularity == Singularity::mesh_notch)
       log.warn("in step ", quote(step.name), " the peak stress at ", peak.position,
                " sits at a notch that trimming has left in the faces, and may be off by a tenth or "
-               "more. "
-               "Lower Cell size, or change it a little.");
+               "more. Lower Cell size, or change it a little.");
+    else if (peak.singularity == Singularity::tight_curve)
+      log.warn("in step ", quote(step.name), " the peak stress at ", peak.position,
+               " sits in a curve that is tight for the cells there, and may be off by a tenth or "
+               "more. Lower Cell size, or set Adaptivity/Goal = peak.");
     else if (peak.singularity != Singularity::none)
       log.say("  it sits at ", peak.singularity == Singularity::support_edge ? "the " : "a ",
               singularity_name(peak.singularity),

@@ -6,26 +6,6 @@
 namespace starcell {
 namespace {
 
-/// The values at a face's nodes of the nearest field that it can hold. The formula is read at the
-/// points of the element's rule only, since it may have no value at an edge.
-std::array<Vec3, max_face_nodes> projected(const Facet &face, const Load &load, double time) {
-  Dense mass(face.size, face.size), right(face.size, 3);
-  for (const FacePoint &at : face_quadrature(face.size)) {
-    const Vec3 value = load.vector(face.position(at), time);
-    for (int a = 0; a < face.size; ++a) {
-      add_nodal(right.data(), a, at.weight * at.value[a] * value);
-      for (int b = 0; b < face.size; ++b)
-        mass(a, b) += at.weight * at.value[a] * at.value[b];
-    }
-  }
-  cholesky(mass);
-  cholesky_solve(mass, right);
-  std::array<Vec3, max_face_nodes> values{};
-  for (int a = 0; a < face.size; ++a)
-    values[a] = nodal(right.data(), a);
-  return values;
-}
-
 void add_tractions(const Mesh &mesh, const NodalLoad &load, double factor, double time,
                    SurfaceConditions &conditions) {
   const Load::Kind kind = load.load().kind;
@@ -108,6 +88,24 @@ Vector coupling_marks(const Structure &structure, const Constraints &constraints
 
 } // namespace
 
+std::array<Vec3, max_face_nodes> projected(const Facet &face, const Condition &load, double time) {
+  Dense mass(face.size, face.size), right(face.size, 3);
+  for (const FacePoint &at : face_quadrature(face.size)) {
+    const Vec3 value = load.vector(face.position(at), time);
+    for (int a = 0; a < face.size; ++a) {
+      add_nodal(right.data(), a, at.weight * at.value[a] * value);
+      for (int b = 0; b < face.size; ++b)
+        mass(a, b) += at.weight * at.value[a] * at.value[b];
+    }
+  }
+  cholesky(mass);
+  cholesky_solve(mass, right);
+  std::array<Vec3, max_face_nodes> values{};
+  for (int a = 0; a < face.size; ++a)
+    values[a] = nodal(right.data(), a);
+  return values;
+}
+
 SurfaceConditions StepConditions::on_surface(const State &state) const {
   const Mesh &mesh = structure_.mesh;
   const double time = state.progress.step_time, share = ramp(time);
@@ -120,6 +118,7 @@ SurfaceConditions StepConditions::on_surface(const State &state) const {
   for (std::size_t i = 0; i < marks.size(); ++i)
     marks[i] += std::abs(coupled[i]) + std::abs((1 - share) * state.released[i]);
   conditions.driven = components_of(mesh, marks);
+  note_layer_sides(mesh, structure_.model, conditions);
   conditions.is_point_load.resize(mesh.nodes.size());
   constexpr double least_reaction_share = 1e-5;
   const double least_reaction =
@@ -131,6 +130,7 @@ SurfaceConditions StepConditions::on_surface(const State &state) const {
 
   Vector nodal_forces;
   for_each_load(time, [&](const NodalLoad &load, double factor, double at) {
+    load.add_linear_body_forces(factor, at, conditions.unresolved_forces);
     if (load.load().kind != Load::Kind::nodal_force)
       return add_tractions(mesh, load, factor, at, conditions);
     nodal_forces.resize(3 * mesh.nodes.size());

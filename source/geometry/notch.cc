@@ -10,13 +10,17 @@ constexpr int lines = 48;
 /// A smooth hollow's share halves with the distance, so a few halvings tell it from an edge.
 constexpr int halvings = 6;
 
+/// Fibonacci's spiral spreads the lines evenly over half a sphere.
+Vec3 line_direction(int i) {
+  const double height = (i + 0.5) / lines, angle = pi * (3 - std::sqrt(5.0)) * i,
+               radius = std::sqrt(1 - square(height));
+  return {radius * std::cos(angle), radius * std::sin(angle), height};
+}
+
 double inside_share(const Solid &solid, const Vec3 &point, double distance) {
   int inside = 0;
   for (int i = 0; i < lines; ++i) {
-    // Fibonacci's spiral spreads them evenly over half a sphere.
-    const double height = (i + 0.5) / lines, angle = pi * (3 - std::sqrt(5.0)) * i,
-                 radius = std::sqrt(1 - square(height));
-    const Vec3 step = distance * Vec3{radius * std::cos(angle), radius * std::sin(angle), height};
+    const Vec3 step = distance * line_direction(i);
     inside += solid.contains(point + step) && solid.contains(point - step) ? 1 : 0;
   }
   return 1.0 * inside / lines;
@@ -44,6 +48,23 @@ bool has_notch_near(const Solid &solid, Vec3 point, double reach) {
     }
   }
   return share > least_notch_share;
+}
+
+double hollow_curvature(const Solid &solid, const Vec3 &point, double length) {
+  double largest = 0;
+  for (int i = 0; i < lines; ++i) {
+    const Vec3 step = length / 2 * line_direction(i);
+    const auto first = solid.nearest(point - step, length),
+               second = solid.nearest(point + step, length);
+    // A short chord would measure the facets.
+    if (!first || !second || distance(*first, *second) < length / 2)
+      continue;
+    const Vec3 middle = (*first + *second) / 2;
+    // A chord of length c lies c^2 / 8R from its arc.
+    if (const auto arc = solid.nearest(middle, length); arc && !solid.contains(middle))
+      largest = std::max(largest, 8 * distance(*arc, middle) / square(distance(*first, *second)));
+  }
+  return largest;
 }
 
 } // namespace starcell

@@ -1,104 +1,17 @@
-// Which of the edges and faces between held nodes are held themselves.
+// Which of the edges and faces between held or governed nodes are so themselves.
 #include <starcell/mesh/middle_nodes.h>
 #include <starcell/mesh/selection.h>
+
+#include "held_surfaces.h"
 
 namespace starcell {
 namespace {
 
-/// An edge leaves a surface if it rises from it by more than 30 degrees.
-constexpr double leaving_sine = 0.5;
-
-/// The sets of nodes that a step holds along one axis.
-class HeldSets {
-public:
-  /// Collective.
-  HeldSets(const Mesh &mesh, const Model &model, const Step &step, int axis) {
-    std::vector<std::pair<int, int>> members;
-    if (step.held_sets[axis].empty()) {
-      for (int s = 0; s < isize(step.supports); ++s)
-        if (step.supports[s].values[axis])
-          for (const int node : select_nodes(mesh, model, step.supports[s].selection))
-            members.emplace_back(node, s);
-    } else {
-      members = deck_members(mesh, step.held_sets[axis]);
-    }
-    sets_ = sort_into_rows<int>(isize(mesh.nodes), [&](const auto &put) {
-      for (const auto &[node, set] : members)
-        put(node, set);
-    });
-  }
-
-  bool one_holds(Span<const int> nodes) const {
-    return std::any_of(sets_[nodes[0]].begin(), sets_[nodes[0]].end(), [&](int set) {
-      return std::all_of(nodes.begin(), nodes.end(), [&](int node) {
-        return std::find(sets_[node].begin(), sets_[node].end(), set) != sets_[node].end();
-      });
-    });
-  }
-
-private:
-  /// Pairs of a node and a set.
-  static std::vector<std::pair<int, int>> deck_members(const Mesh &mesh,
-                                                       const std::vector<std::vector<Key>> &sets) {
-    std::vector<std::pair<Key, int>> keys;
-    for (int s = 0; s < isize(sets); ++s)
-      for (const Key key : sets[s])
-        keys.emplace_back(key, s);
-    std::sort(keys.begin(), keys.end());
-    std::vector<std::pair<int, int>> members;
-    for (int node = 0; node < isize(mesh.nodes); ++node) {
-      const Key key = mesh.original_key(node);
-      for (auto at = std::lower_bound(keys.begin(), keys.end(), std::pair(key, 0));
-           at != keys.end() && at->first == key; ++at)
-        members.emplace_back(node, at->second);
-    }
-    return members;
-  }
-
-  Ragged<int> sets_;
-};
-
-/// The outer faces that one set holds wholly.
-class HeldSurfaces {
-public:
-  /// Collective. Keeps references to its arguments.
-  HeldSurfaces(const Mesh &mesh, const HeldSets &sets)
-      : mesh_(mesh), sets_(sets), normals_(mesh.nodes.size()) {
-    mesh.for_each_face([&](FaceRef face) {
-      if (mesh.region_behind(face) != void_region)
-        return;
-      const Mesh::FaceNodes nodes = mesh.face_nodes(face);
-      const Span<const int> corners = face_corners(Span<const int>(nodes));
-      if (!sets.one_holds(corners))
-        return;
-      const Vec3 normal = unit(mesh.facet(face).area_vector());
-      for (const int node : corners)
-        normals_[node] += outer(normal, normal);
-    });
-    mesh.halo.accumulate(normals_.data());
-    mesh.halo.update(normals_.data());
-  }
-
-  /// Whether an edge goes from one of the surfaces to another.
-  bool is_crossed_by(const std::array<int, 2> &ends) const {
-    const Vec3 along = unit(mesh_.nodes[ends[1]] - mesh_.nodes[ends[0]]);
-    const auto leaves = [&](int end) {
-      const Mat3 &sum = normals_[end];
-      return dot(along, sum * along) > square(leaving_sine) * (sum[0][0] + sum[1][1] + sum[2][2]);
-    };
-    return !sets_.one_holds(ends) && leaves(ends[0]) && leaves(ends[1]);
-  }
-
-private:
-  const Mesh &mesh_;
-  const HeldSets &sets_;
-  /// At each node, the sum of n n^T over those faces.
-  std::vector<Mat3> normals_;
-};
-
-/// For each axis, the linear outer faces all of whose nodes are held along it.
-std::array<std::vector<FaceRef>, 3> faces_with_held_nodes(const Mesh &mesh,
+/// For each axis, the linear outer faces all of whose nodes are held along it, or stand in
+/// equations.
+std::array<std::vector<FaceRef>, 3> faces_with_held_nodes(const Mesh &mesh, const Model &model,
                                                           const std::vector<int> &holder) {
+  const std::vector<char> is_governed = in_equations(mesh, model);
   std::array<std::vector<FaceRef>, 3> faces;
   mesh.for_each_face([&](FaceRef face) {
     if (mesh.region_behind(face) != void_region)
@@ -106,7 +19,9 @@ std::array<std::vector<FaceRef>, 3> faces_with_held_nodes(const Mesh &mesh,
     const Mesh::FaceNodes nodes = mesh.face_nodes(face);
     for (int k = 0; k < 3; ++k)
       if (std::all_of(nodes.begin(), nodes.end(),
-                      [&](int node) { return holder[3 * node + k] >= 0; }) &&
+                      [&](int node) {
+                        return holder[3 * node + k] >= 0 || is_governed[3 * node + k] != 0;
+                      }) &&
           corner_count(isize(nodes)) == isize(nodes))
         faces[k].push_back(face);
   });
@@ -119,7 +34,7 @@ void hold_deck_edges(const Mesh &mesh, const Model &model, const Step &step,
                      std::vector<int> &holder) {
   const std::vector<Middle> middles = middles_of(mesh);
   for (int k = 0; k < 3; ++k) {
-    const HeldSets sets(mesh, model, step, k);
+    const HeldSets sets(mesh, model, step, k, false);
     const HeldSurfaces surfaces(mesh, sets);
     // A node in two sets belongs to the first, so the edge takes the later of its ends' supports.
     for (const auto &[node, ends] : middles)
@@ -134,11 +49,11 @@ std::map<FaceRef, unsigned> faces_between_supports(const Mesh &mesh, const Model
                                                    const Step &step,
                                                    const std::vector<int> &holder) {
   std::map<FaceRef, unsigned> between;
-  std::array<std::vector<FaceRef>, 3> faces = faces_with_held_nodes(mesh, holder);
+  std::array<std::vector<FaceRef>, 3> faces = faces_with_held_nodes(mesh, model, holder);
   for (int k = 0; k < 3; ++k) {
     if (!mesh.comm().any(!faces[k].empty()))
       continue;
-    const HeldSets sets(mesh, model, step, k);
+    const HeldSets sets(mesh, model, step, k, true);
     remove_where(faces[k], [&](FaceRef face) { return sets.one_holds(mesh.face_nodes(face)); });
     if (!mesh.comm().any(!faces[k].empty()))
       continue;
@@ -151,6 +66,56 @@ std::map<FaceRef, unsigned> faces_between_supports(const Mesh &mesh, const Model
     }
   }
   return between;
+}
+
+std::vector<char> in_equations(const Mesh &mesh, const Model &model) {
+  std::vector<char> marks(3 * mesh.nodes.size());
+  const KeyIndex nodes = model.equations.empty() ? KeyIndex() : KeyIndex(mesh.keys);
+  for (const Equation &equation : model.equations)
+    for (const Equation::Term &term : equation.terms)
+      if (const int node = nodes.find(term.node); node >= 0)
+        marks[3 * node + term.component] = 1;
+  return marks;
+}
+
+std::vector<Equation> straight_edge_equations(const Mesh &mesh, const Model &model) {
+  if (!mesh.has_added_middles || model.equations.empty())
+    return {};
+  const std::vector<char> is_governed = in_equations(mesh, model);
+  const std::vector<Middle> middles = middles_of(mesh);
+  std::vector<char> is_held(is_governed.size()), crosses(is_governed.size());
+  for (const Step &step : model.steps) {
+    const std::vector<int> holder = assign_supports(mesh, model, step);
+    for (std::size_t i = 0; i < holder.size(); ++i)
+      is_held[i] = static_cast<char>(is_held[i] != 0 || holder[i] >= 0);
+    for (int k = 0; k < 3; ++k) {
+      const HeldSets sets(mesh, model, step, k, true);
+      const HeldSurfaces surfaces(mesh, sets);
+      for (const auto &[node, ends] : middles)
+        crosses[3 * node + k] |= surfaces.is_crossed_by(ends) ? 1 : 0;
+    }
+  }
+  // The keys of the middle and of the ends, and the component.
+  std::vector<std::array<Key, 4>> edges;
+  for (const auto &[node, ends] : middles)
+    for (int k = 0; k < 3 && mesh.is_added(node); ++k) {
+      const int a = 3 * ends[0] + k, b = 3 * ends[1] + k;
+      // The corners of a periodic cell may be held, where its other nodes have equations.
+      if (is_held[3 * node + k] == 0 && crosses[3 * node + k] == 0 &&
+          is_governed[a] + is_governed[b] > 0 && is_governed[a] + is_held[a] > 0 &&
+          is_governed[b] + is_held[b] > 0) {
+        const auto [low, high] = std::minmax(mesh.keys[ends[0]], mesh.keys[ends[1]]);
+        edges.push_back({mesh.keys[node], low, high, k});
+      }
+    }
+  edges = mesh.comm().all_gather(edges);
+  sort_unique(edges);
+  std::vector<Equation> equations;
+  for (const auto &[middle, low, high, component] : edges) {
+    const auto k = static_cast<int>(component);
+    equations.push_back({{{middle, k, 1}, {low, k, -0.5}, {high, k, -0.5}}, {model.file}});
+  }
+  return equations;
 }
 
 } // namespace starcell

@@ -123,46 +123,4 @@ void interpolate_middles(const Mesh &mesh, const std::vector<char> &is_wanted,
       values[i] = sums[i / 3][i % 3] / sums[i / 3][3];
 }
 
-std::vector<char> in_equations(const Mesh &mesh, const Model &model) {
-  std::vector<char> marks(3 * mesh.nodes.size());
-  const KeyIndex nodes = model.equations.empty() ? KeyIndex() : KeyIndex(mesh.keys);
-  for (const Equation &equation : model.equations)
-    for (const Equation::Term &term : equation.terms)
-      if (const int node = nodes.find(term.node); node >= 0)
-        marks[3 * node + term.component] = 1;
-  return marks;
-}
-
-std::vector<Equation> straight_edge_equations(const Mesh &mesh, const Model &model) {
-  if (!mesh.has_added_middles || model.equations.empty())
-    return {};
-  const std::vector<char> is_governed = in_equations(mesh, model);
-  std::vector<char> is_held(is_governed.size());
-  for (const Step &step : model.steps) {
-    const std::vector<int> holder = assign_supports(mesh, model, step);
-    for (std::size_t i = 0; i < holder.size(); ++i)
-      is_held[i] = static_cast<char>(is_held[i] != 0 || holder[i] >= 0);
-  }
-  // The keys of the middle and of the ends, and the component.
-  std::vector<std::array<Key, 4>> edges;
-  for (const auto &[node, ends] : middles_of(mesh))
-    for (int k = 0; k < 3 && mesh.is_added(node); ++k) {
-      const int a = 3 * ends[0] + k, b = 3 * ends[1] + k;
-      // The corners of a periodic cell may be held, where its other nodes have equations.
-      if (is_held[3 * node + k] == 0 && is_governed[a] + is_governed[b] > 0 &&
-          is_governed[a] + is_held[a] > 0 && is_governed[b] + is_held[b] > 0) {
-        const auto [low, high] = std::minmax(mesh.keys[ends[0]], mesh.keys[ends[1]]);
-        edges.push_back({mesh.keys[node], low, high, k});
-      }
-    }
-  edges = mesh.comm().all_gather(edges);
-  sort_unique(edges);
-  std::vector<Equation> equations;
-  for (const auto &[middle, low, high, component] : edges) {
-    const auto k = static_cast<int>(component);
-    equations.push_back({{{middle, k, 1}, {low, k, -0.5}, {high, k, -0.5}}, {model.file}});
-  }
-  return equations;
-}
-
 } // namespace starcell

@@ -8,8 +8,8 @@ namespace {
 
 /// Within one cell a value may change by this share of its size.
 constexpr double most_change = 0.5;
-/// A cell's nodes take a given displacement, and so flatten it between them. It may bulge from a
-/// straight line by this share of its change within the cell, or by round-off.
+/// A cell flattens a given displacement between its nodes, and a traction's effect likewise. Either
+/// may bulge from a straight line by this share of its change within the cell, or by round-off.
 constexpr double most_bulge = 0.02, round_off = 1e-12;
 
 /// Whether it acts at a point, and its values. A formula need have no value where it is not used.
@@ -32,15 +32,29 @@ Tuple<double, 4> read(const Condition &condition, const Vec3 &x, double time) {
 ConditionDetail::ConditionDetail(const Model &model, const Lattice &lattice,
                                  const VoxelBricks &bricks)
     : lattice_(lattice), bricks_(bricks) {
+  const auto keep = [&](const Watched &watched) {
+    if (watched.condition->selection.where || watched.condition->uses_position() ||
+        watched.acts_on_nodes)
+      watched_.push_back(watched);
+  };
   for (const Step &step : model.steps) {
-    for (const Condition &support : step.supports)
-      watch(support, step.duration, nullptr);
+    std::vector<Watched> supports;
+    for (const Condition &support : step.supports) {
+      const Watched watched = watch(support, step.duration, nullptr);
+      keep(watched);
+      for (const Watched &other : supports)
+        for (int k = 0; k < 3; ++k)
+          if (support.values[k] && other.condition->values[k])
+            meetings_.push_back({{other, watched}, k});
+      supports.push_back(watched);
+    }
     for (const Load &load : step.loads)
-      watch(load, step.duration, &load);
+      keep(watch(load, step.duration, &load));
   }
 }
 
-void ConditionDetail::watch(const Condition &condition, double time, const Load *load) {
+ConditionDetail::Watched ConditionDetail::watch(const Condition &condition, double time,
+                                                const Load *load) {
   Watched watched{&condition,
                   time,
                   0,
@@ -56,8 +70,7 @@ void ConditionDetail::watch(const Condition &condition, double time, const Load 
         fold(name) == "everywhere" && (load == nullptr || watched.acts_on_nodes);
   }
   watched.planes = is_on_planes ? watched.planes : 0;
-  if (condition.selection.where || condition.uses_position() || watched.acts_on_nodes)
-    watched_.push_back(watched);
+  return watched;
 }
 
 std::vector<Vec3> ConditionDetail::sample_points(const Watched &watched,
@@ -121,10 +134,34 @@ double ConditionDetail::bulge(const Watched &watched, const Octant &octant, cons
   return most;
 }
 
+bool ConditionDetail::disagree(const Meeting &meeting, const Octant &octant) const {
+  for (int corner = 0; corner < 8; ++corner) {
+    Vec3 x{};
+    unsigned planes = 0;
+    for (int k = 0; k < 3; ++k) {
+      const int at = octant.corner[k] + (corner >> k & 1) * octant.size;
+      x[k] = lattice_.origin[k] + at * lattice_.step[k];
+      planes |= (at == 0 ? 1U : at == lattice_.extents[k] ? 2U : 0U) << 2 * k;
+    }
+    const auto &[first, second] = meeting.supports;
+    if ((planes & first.planes) == 0 || (planes & second.planes) == 0)
+      continue;
+    const Tuple<double, 4> a = read(*first.condition, x, first.time),
+                           b = read(*second.condition, x, second.time);
+    const int k = 1 + meeting.component;
+    if (a[0] * b[0] * std::abs(a[k] - b[k]) > round_off * std::abs(a[k]))
+      return true;
+  }
+  return false;
+}
+
 bool ConditionDetail::must_split(const Octant &octant) const {
-  if (watched_.empty() || octant.size <= lattice_.cell ||
+  if ((watched_.empty() && meetings_.empty()) || octant.size <= lattice_.cell ||
       bricks_.filling(octant).region == void_region)
     return false;
+  if (std::any_of(meetings_.begin(), meetings_.end(),
+                  [&](const Meeting &meeting) { return disagree(meeting, octant); }))
+    return true;
   return std::any_of(watched_.begin(), watched_.end(), [&](const Watched &watched) {
     Box values;
     double largest = 0, highest_bulge = 0;
@@ -135,7 +172,8 @@ bool ConditionDetail::must_split(const Octant &octant) const {
       is_seen[reading[0] > 0 ? 1 : 0] = true;
       values.include(value);
       largest = std::max(largest, norm(value));
-      if (watched.is_support && reading[0] > 0 && watched.condition->uses_position())
+      if ((watched.is_support || !watched.acts_in_volume) && reading[0] > 0 &&
+          watched.condition->uses_position())
         highest_bulge = std::max(highest_bulge, bulge(watched, octant, x, value));
     }
     // The sum of nodal forces depends on the number of nodes.

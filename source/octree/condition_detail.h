@@ -23,7 +23,7 @@ private:
     unsigned planes;
     bool is_support, acts_in_volume, acts_on_nodes;
   };
-  void watch(const Condition &condition, double time, const Load *load);
+  static Watched watch(const Condition &condition, double time, const Load *load);
   /// The corners and centres of the voxels, or of their outer faces, at which it may act.
   std::vector<Vec3> sample_points(const Watched &watched, const Octant &octant) const;
   /// How far its value at a point lies from the line between the octant's sides, along any axis.
@@ -33,6 +33,15 @@ private:
   const Lattice &lattice_;
   const VoxelBricks &bricks_;
   std::vector<Watched> watched_;
+  /// Two supports of one step that hold a component on different planes.
+  struct Meeting {
+    std::array<Watched, 2> supports;
+    int component;
+  };
+  std::vector<Meeting> meetings_;
+  /// Whether they give different values at an edge of the octant, so that the displacement jumps
+  /// there.
+  bool disagree(const Meeting &meeting, const Octant &octant) const;
 };
 
 } // namespace starcell

@@ -37,6 +37,9 @@ public:
     regions[inner].has_notch_near = [body = solid](const Vec3 &point, double reach) {
       return has_notch_near(*body, point, reach);
     };
+    regions[inner].hollow_curvature = [body = solid](const Vec3 &point, double length) {
+      return hollow_curvature(*body, point, length);
+    };
     if (solid->exact_volume() && context.model.mesh_revision >= accurate_mesh_revision)
       regions[inner].onto_surface = [body = solid](const Vec3 &point, double reach) {
         return body->nearest(point, reach).value_or(point);

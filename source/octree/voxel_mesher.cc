@@ -15,8 +15,9 @@ namespace {
 
 using Opener = std::function<std::unique_ptr<Voxels>(const MeshContext &)>;
 
-/// The estimate is trusted only if a graded image has this many cells along its longest side.
-constexpr int fewest_cells_along = 8;
+/// The estimate is trusted only if a graded image has this many cells along its longest side, and
+/// along its shortest.
+constexpr int fewest_cells_along = 8, fewest_cells_across = 2;
 
 /// Large cells lock if the voxels are far longer than wide. Without an estimate to go by, they are
 /// not trusted beyond the first ratio, and with one not beyond the second.
@@ -111,9 +112,10 @@ private:
     int largest = lattice_.cell;
     while (2 * largest / lattice_.cell * settings_.smallest_cell <= settings_.largest_cell)
       largest *= 2;
-    const int longest_side = *std::max_element(lattice_.extents.begin(), lattice_.extents.end());
+    const auto [shortest, longest] =
+        std::minmax_element(lattice_.extents.begin(), lattice_.extents.end());
     while (grading_ != Grading::none && largest > lattice_.cell &&
-           fewest_cells_along * largest > longest_side)
+           (fewest_cells_along * largest > *longest || fewest_cells_across * largest > *shortest))
       largest /= 2;
     return largest;
   }

@@ -131,6 +131,93 @@ TEST(Estimate, NoticesAPadAllOfWhoseNodesAreHeld) {
   EXPECT_LT(confined.steps[0].estimated_error, 1e-6);
 }
 
+TEST(Estimate, NoticesALayerOfOneCellBetweenTiesOrContacts) {
+  const Settings stack = block("lower", {{0, 0, -1}, {4, 4, 0}}, 0.8) +
+                         block("pad", {{0, 0, 0}, {4, 4, 1}}, 1) +
+                         block("upper", {{0, 0, 1}, {4, 4, 2}}, 0.8) +
+                         Settings{"Mesh/Order=1",
+                                  "Material m/Young's modulus=1e7",
+                                  "Mesh/Part lower/Material=m",
+                                  "Mesh/Part upper/Material=m",
+                                  "Mesh/Part pad/Material=rubber",
+                                  "Material rubber/Young's modulus=1000",
+                                  "Material rubber/Poisson's ratio=0.45",
+                                  "Interface a/Between=pad, lower",
+                                  "Interface b/Between=pad, upper",
+                                  "Interface b/Type=tie",
+                                  "Support base/On=zmin",
+                                  "Support base/Displacement=0; 0; 0",
+                                  "Step s/Support top/On=zmax",
+                                  "Step s/Support top/Displacement=0; 0; -1e-3"};
+  for (const Settings &seam : {Settings{"Interface a/Type=tie"},
+                               Settings{"Interface a/Type=contact", "Interface a/Friction=5"}}) {
+    EXPECT_GT(run_job(model_of(stack + seam)).steps[0].estimated_error, 0.3) << seam[0];
+    // With no contraction the uniform strain is exact, so the faces of the seams must not count as
+    // free.
+    EXPECT_LT(run_job(model_of(stack + seam), {"Material rubber/Poisson's ratio=0"})
+                  .steps[0]
+                  .estimated_error,
+              1e-3)
+        << seam[0];
+  }
+}
+
+TEST(Estimate, CountsTheSagThatALinearCellMisses) {
+  // Between its held faces, a slab of unit thickness under a unit force stores 1 / 24 E per volume
+  // more than its stretch alone.
+  const StepResult step =
+      run_job(model_of({"Mesh/Source=box", "Mesh/Size=4, 4, 1", "Mesh/Cells=2, 2, 1",
+                        "Material m/Young's modulus=1000", "Material m/Poisson's ratio=0",
+                        "Support base/On=zmin", "Support base/Displacement=0; 0; 0",
+                        "Step s/Support top/On=zmax", "Step s/Support top/Displacement=0; 0; 1e-3",
+                        "Step s/Load l/On=everywhere", "Step s/Load l/Body force=0; 0; 1"}))
+          .steps[0];
+  EXPECT_NEAR(step.estimated_error, std::sqrt(16 / 24e3 / step.last.energies.strain), 1e-6);
+}
+
+TEST(Estimate, WarnsOfAFormulaThatTheCellsCannotFollow) {
+  const auto is_flagged = [](const std::string &owner, const std::string &on,
+                             const std::string &value, int order) {
+    return says(run_job(model_of(cube + Settings{cat("Mesh/Order=", order), "Support base/On=zmin",
+                                                 "Support base/Displacement=0; 0; 0",
+                                                 "Step s/" + owner + "/On=" + on,
+                                                 "Step s/" + owner + "/" + value})),
+                "varies more quickly than the cells");
+  };
+  for (const int order : {1, 2}) {
+    EXPECT_TRUE(is_flagged("Load l", "zmax", "Pressure=cos(20 * x)", order));
+    EXPECT_TRUE(is_flagged("Load l", "zmax",
+                           "Pressure=1 + 3 * exp(-((x - 0.78)^2 + (y - 0.78)^2) / 0.02^2)", order));
+    EXPECT_TRUE(is_flagged("Load l", "everywhere", "Body force=0; 0; cos(20 * z)", order));
+    EXPECT_TRUE(
+        is_flagged("Support t", "zmax", "Displacement=0; 0; 0.01 + 1e-4 * sin(19 * x)", order));
+    EXPECT_FALSE(is_flagged("Load l", "zmax", "Pressure=cos(3 * x)", order));
+    EXPECT_FALSE(is_flagged("Load l", "zmax", "Pressure=x < 1", order));
+    EXPECT_FALSE(is_flagged("Load l", "everywhere", "Body force=x; y; z^2", order));
+    EXPECT_FALSE(is_flagged("Support t", "zmax",
+                            "Displacement=1e-3 * y; 1e-3 * x * y; 1e-3 * sin(x)", order));
+  }
+}
+
+TEST(Peak, IsRightAtACavityOrSaysThatTheCurveIsTight) {
+  // Goodier's factor for a Poisson's ratio of 0.3 is 2.045 on the axial stress, with a hoop stress
+  // of 0.136.
+  const double exact = std::sqrt(square(2.045) + square(0.136) - 2.045 * 0.136);
+  for (const double size : {2.0, 1.0}) {
+    const Outcome outcome = run_job(
+        model_of(solid + rollers +
+                 Settings{"Mesh/Source=stl", "Mesh/Part p/Formula=1 - sqrt(x^2 + y^2 + z^2)",
+                          "Mesh/Part p/Lower corner=0, 0, 0", "Mesh/Part p/Upper corner=10, 10, 10",
+                          cat("Mesh/Part p/Cell size=", size), "Step s/Load l/On=zmax",
+                          "Step s/Load l/Pressure=-1"}));
+    const Peak &peak = outcome.steps[0].peak;
+    const bool is_wrong = std::abs(peak.von_mises / exact - 1) > 0.025;
+    EXPECT_EQ(is_wrong, size > 1);
+    EXPECT_EQ(peak.singularity, is_wrong ? Singularity::tight_curve : Singularity::none);
+    EXPECT_EQ(says(outcome, "tight for the cells"), is_wrong);
+  }
+}
+
 TEST(Peak, SaysWhyItCannotConverge) {
   const Settings pulled{"Step s/Load l/On=zmax", "Step s/Load l/Pressure=-1"};
   const auto peak = [](const Settings &more) {
@@ -237,17 +324,43 @@ TEST(Images, AreWithinTwoPercentOfTheirVoxelsUnderAnyLoad) {
   EXPECT_TRUE(says(coarse, "Lower Mesh/Largest cell voxels"));
 }
 
-TEST(Images, BulgeBetweenPlatensThatOneCellCouldSpan) {
-  for (const char *motion : {"-0.01; 0; 0", "0; 0.01; 0"}) {
-    const Settings slab =
-        bar_image() + Settings{"Mesh/Crop=0:4, 0:12, 0:32", "Material m/Poisson's ratio=0.45",
-                               "Support foot/On=xmin", "Step s/Support platen/On=xmax",
-                               cat("Step s/Support platen/Displacement=", motion)};
-    EXPECT_NEAR(run_job(model_of(slab)).last().energies.strain /
-                    run_job(model_of(slab), {"Mesh/Largest cell voxels=1"}).last().energies.strain,
-                1, 0.02)
-        << motion;
-  }
+TEST(Images, AreRefinedWhereLargeCellsWouldSeeAUniformStress) {
+  const Settings slab =
+      bar_image() + Settings{"Mesh/Crop=0:4, 0:12, 0:32", "Material m/Poisson's ratio=0.45",
+                             "Support foot/On=xmin", "Step s/Support platen/On=xmax"};
+  const std::string platen = "Step s/Support platen/Displacement=";
+  for (const Settings &load :
+       {Settings{platen + "-0.01; 0; 0"}, Settings{platen + "0; 0.01; 0"},
+        Settings{platen + "0; 0; 0", "Step s/Load l/On=everywhere",
+                 "Step s/Load l/Body force=1; 0; 0"},
+        Settings{platen + "0.01 + 0.004 * sin(pi * z / 2); 0; 0"},
+        Settings{"Material m/Poisson's ratio=0", platen + "0.01; 0; 0",
+                 "Step s/Support wall/On=ymax", "Step s/Support wall/Displacement=0; 0; 0"}})
+    EXPECT_NEAR(
+        run_job(model_of(slab + load)).last().energies.strain /
+            run_job(model_of(slab + load), {"Mesh/Largest cell voxels=1"}).last().energies.strain,
+        1, 0.02)
+        << load.back();
+}
+
+TEST(Estimate, JudgesABodyInASoftFillerAsIfItWereFree) {
+  const Settings twisted =
+      solid + Settings{"Mesh/Source=box",
+                       "Mesh/Size=4, 4, 8",
+                       "Mesh/Cells=4, 4, 8",
+                       "Mesh/Label=abs(x - 2) < 1 && abs(y - 2) < 1 ? 1 : 2",
+                       "Material m/Labels=1",
+                       "Support base/On=zmin",
+                       "Support base/Displacement=0; 0; 0",
+                       "Step s/Support top/On=zmax",
+                       "Step s/Support top/Displacement=1e-3 * (2 - y); 1e-3 * (x - 2); 0"};
+  const double bare = run_job(model_of(twisted)).steps[0].estimated_error,
+               filled = run_job(model_of(twisted + Settings{"Material filler/Labels=2",
+                                                            "Material filler/Young's modulus=1e-3",
+                                                            "Material filler/Poisson's ratio=0.3"}))
+                            .steps[0]
+                            .estimated_error;
+  EXPECT_NEAR(filled / bare, 1, 0.1);
 }
 
 } // namespace

@@ -176,6 +176,23 @@ TEST(DeckOrder, APadOfOneCellBulgesBetweenItsHeldFaces) {
   EXPECT_NEAR(deck.last().energies.strain / box.last().energies.strain, 1, 1e-9);
 }
 
+TEST(DeckOrder, APlatenOfEquationsActsOnAPadAsASupportDoes) {
+  const std::string pad = brick_block("b", {{0, 0, 0}, {4, 4, 1}}, {4, 4, 1}) + material(0.45);
+  const auto pressed_by = [](const std::string &set) {
+    return "*Boundary\nb_z0, 1, 3\n" + set + ", 1, 2\n*Step\n*Static\n*Boundary\n" + set +
+           ", 3, 3, -1e-3\n*End Step\n";
+  };
+  std::string platen = "*Node\n999, 2, 2, 2\n";
+  for (int k = 1; k <= 3; ++k)
+    platen += cat("*Equation\n2\nb_z1, ", k, ", 1., 999, ", k, ", -1.\n");
+  for (const Settings &order : {Settings{}, quadratic}) {
+    const StepResult held = run_deck(pad + pressed_by("b_z1"), order).steps[0],
+                     governed = run_deck(pad + platen + pressed_by("999"), order).steps[0];
+    EXPECT_NEAR(governed.last.energies.strain / held.last.energies.strain, 1, 1e-8);
+    EXPECT_NEAR(governed.estimated_error / held.estimated_error, 1, 0.02);
+  }
+}
+
 TEST(DeckOrder, NodalForcesOfAMomentGivePureBending) {
   // The consistent forces of the traction z on an end of 1 x 2, with four faces along z.
   std::string deck = brick_block("b", {{0, 0, -1}, {2, 1, 1}}, {4, 1, 4}) + material(0) +

@@ -21,6 +21,8 @@ public:
   void add_share(double time, Vector &forces) const;
   /// Adds `factor` times the mean force per volume in each of its quadratic cells. Not collective.
   void add_body_forces(double factor, double time, std::map<int, Vec3> &forces) const;
+  /// The same for its linear cells, in an array by cell that is sized on first use.
+  void add_linear_body_forces(double factor, double time, std::vector<Vec3> &forces) const;
 
 private:
   /// What turns the load's value into a force per volume.

@@ -64,8 +64,15 @@ struct Cycle {
 };
 
 /// Why the exact stress at a place is infinite, so that no mesh converges to it. A notch that only
-/// the mesh has makes the stress too high on that mesh.
-enum class Singularity { reentrant_corner, support_edge, nodal_force, mesh_notch, none };
+/// the mesh has, or a curve that is tight for its cells, makes the stress wrong on that mesh.
+enum class Singularity {
+  reentrant_corner,
+  support_edge,
+  nodal_force,
+  mesh_notch,
+  tight_curve,
+  none
+};
 const char *singularity_name(Singularity singularity);
 
 /// The largest von Mises stress at any node.

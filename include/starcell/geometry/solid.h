@@ -73,6 +73,9 @@ protected:
 
 /// Whether the surface has a sharp concave edge within about `reach` of a point.
 bool has_notch_near(const Solid &solid, Vec3 point, double reach);
+/// The largest curvature with which the surface is hollow, along chords of about `length` around a
+/// point on it.
+double hollow_curvature(const Solid &solid, const Vec3 &point, double length);
 
 /// The part of `bounds` where the formula is negative. Features below `resolution` may be missed.
 std::unique_ptr<Solid> formula_solid(Formula formula, const Box &bounds, double resolution);

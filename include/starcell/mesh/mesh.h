@@ -33,6 +33,8 @@ struct Region {
   std::shared_ptr<const TrueSurface> surface;
   /// For a part: whether its own shape has a sharp concave edge within a distance of a point.
   std::function<bool(const Vec3 &, double)> has_notch_near;
+  /// For a part: the largest concave curvature of its own shape, over a length about a point.
+  std::function<double(const Vec3 &, double)> hollow_curvature;
   /// For an STL part: the nearest point of its surface within a distance, or else the point itself.
   std::function<Vec3(const Vec3 &, double)> onto_surface;
 };

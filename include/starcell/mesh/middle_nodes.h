@@ -38,7 +38,8 @@ void hold_deck_edges(const Mesh &mesh, const Model &model, const Step &step,
 std::vector<char> in_equations(const Mesh &mesh, const Model &model);
 
 /// An edge between nodes that equations govern was governed all along. These further equations keep
-/// such an edge straight, so that it still is. Every rank gets all of them.
+/// such an edge straight, so that it still is, unless it crosses from one held surface to another.
+/// Every rank gets all of them.
 std::vector<Equation> straight_edge_equations(const Mesh &mesh, const Model &model);
 
 } // namespace starcell

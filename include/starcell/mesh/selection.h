@@ -34,8 +34,8 @@ bool holds_deck_edges(const Mesh &mesh, const Step &step);
 std::vector<int> assign_supports(const Mesh &mesh, const Model &model, const Step &step);
 
 /// The linear outer faces that reach from one held surface to another, such as the sides of a pad
-/// of one cell. All their nodes are held, and yet they are free. Each has a bit for each component
-/// in which that is so. `holder` comes from assign_supports.
+/// of one cell. All their nodes are held or stand in equations, and yet they are free. Each has a
+/// bit for each component in which that is so. `holder` comes from assign_supports.
 std::map<FaceRef, unsigned> faces_between_supports(const Mesh &mesh, const Model &model,
                                                    const Step &step,
                                                    const std::vector<int> &holder);
