@@ -40,9 +40,10 @@ BondedFaces::BondedFaces(const Mesh &mesh, const Model &model, const NodalStress
   mesh.halo.update(sums_.data());
 }
 
-void BondedFaces::impose_tractions(int cell, const std::vector<char> &is_wanted,
+bool BondedFaces::impose_tractions(int cell, const std::vector<char> &is_wanted,
                                    Span<Voigt> stress) const {
   const Elasticity &elasticity = model_.materials[mesh_.cells[cell].material].elasticity;
+  bool is_changed = false;
   for (int f = 0; !sums_.empty() && f < isize(mesh_.shape(cell).faces); ++f) {
     if (!is_bonded({cell, f}))
       continue;
@@ -53,6 +54,7 @@ void BondedFaces::impose_tractions(int cell, const std::vector<char> &is_wanted,
       const int point = field_.cell_points[mesh_.cell_nodes.starts[cell] + a];
       if (is_wanted[point] == 0)
         continue;
+      is_changed = true;
       const Sum &sum = sums_[field_.nodes[point]];
       Voigt miss{};
       for (int k = 0; k < 6; ++k)
@@ -60,6 +62,7 @@ void BondedFaces::impose_tractions(int cell, const std::vector<char> &is_wanted,
       stress[a] += elasticity * strain_of(outer(flexibility * traction_of(miss, normal), normal));
     }
   }
+  return is_changed;
 }
 
 } // namespace starcell

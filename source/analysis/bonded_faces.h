@@ -13,8 +13,9 @@ public:
   BondedFaces(const Mesh &mesh, const Model &model, const NodalStress &field);
 
   /// Gives `stress`, at each node of a cell, the common traction of the cell's bonded faces there.
-  /// Only the points of the field that `is_wanted` marks are changed.
-  void impose_tractions(int cell, const std::vector<char> &is_wanted, Span<Voigt> stress) const;
+  /// Only the points of the field that `is_wanted` marks are changed. Returns whether there were
+  /// any.
+  bool impose_tractions(int cell, const std::vector<char> &is_wanted, Span<Voigt> stress) const;
 
 private:
   struct Sum {

@@ -157,7 +157,7 @@ std::vector<double> estimate_errors(const Structure &structure, const NodalStres
     lockings.push_back(volumetric_locking(material));
   const std::vector<Elasticity> flexibility = compliances(structure.model);
   std::vector<double> errors = mesh.cell_volumes();
-  std::vector<Voigt> differences;
+  std::vector<Voigt> differences, balanced;
   for (int c = 0; c < isize(errors); ++c) {
     if (own.of_cells[c].empty()) {
       errors[c] = 0;
@@ -172,12 +172,22 @@ std::vector<double> estimate_errors(const Structure &structure, const NodalStres
       const auto imposed = has_middles ? own.with_tractions.end() : own.with_tractions.find(point);
       differences[a] = imposed == own.with_tractions.end() ? recovered[point] : imposed->second;
     }
-    if (!has_middles)
-      bonded.impose_tractions(c, takes_tractions, differences);
-    for (int a = 0; a < isize(differences); ++a)
-      for (int k = 0; k < 6; ++k)
-        differences[a][k] -= own.of_cells[c][a][k];
     const Cell &cell = mesh.cells[c];
+    balanced = differences;
+    const bool is_bonded = !has_middles && bonded.impose_tractions(c, takes_tractions, balanced);
+    for (int a = 0; a < isize(differences); ++a) {
+      for (int k = 0; k < 6; ++k) {
+        differences[a][k] -= own.of_cells[c][a][k];
+        balanced[a][k] -= own.of_cells[c][a][k];
+      }
+      // At the rim of a rubbery layer the bond's traction would undo the free face's, so the larger
+      // miss counts.
+      const auto energy = [&](const Voigt &stress) {
+        return dot(stress, flexibility[cell.material] * stress);
+      };
+      if (is_bonded && energy(balanced[a]) > energy(differences[a]))
+        differences[a] = balanced[a];
+    }
     double mean = has_middles ? 1 : lockings[cell.material];
     mean *= mean_square(differences, has_middles, flexibility[cell.material]);
     if (!conditions.unresolved_forces.empty() && conditions.unresolved_forces[c] != Vec3{})

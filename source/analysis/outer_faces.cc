@@ -59,9 +59,12 @@ OuterFaces::OuterFaces(const Mesh &mesh, const NodalStress &field,
     const Facet facet = mesh.facet(face);
     const Vec3 centre = mean_of(facet.points());
     const double area = norm(facet.area_vector());
-    unsigned held = 7;
-    for (const int node : mesh.face_nodes(face))
+    const Mesh::FaceNodes nodes = mesh.face_nodes(face);
+    unsigned held = 7, driven = 7;
+    for (const int node : nodes) {
       held &= conditions.held[node];
+      driven &= conditions.driven[node];
+    }
     const auto found = conditions.between_supports.find(face);
     const unsigned between = found == conditions.between_supports.end() ? 0 : found->second;
     const auto load = conditions.loads.find(face);
@@ -74,7 +77,8 @@ OuterFaces::OuterFaces(const Mesh &mesh, const NodalStress &field,
                                 : load->second.traction[a] - load->second.pressure[a] * normal;
       own.push_back({field.point_of(mesh, face, a),
                      {area, normal, traction, centre - facet.nodes[a], held & ~between,
-                      area / square(mesh.cells[face.cell].scale), between}});
+                      area / square(mesh.cells[face.cell].scale),
+                      between | (conditions.held[nodes[a]] & ~driven)}});
     }
   });
   const auto rows_of = [&] {
@@ -121,7 +125,7 @@ std::vector<OuterFaces::Side> OuterFaces::smooth_sides(int point) const {
             sum->inwards + face.area * face.inwards,
             sum->held & face.held,
             sum->extent + face.extent,
-            sum->between | face.between};
+            sum->free_at_support | face.free_at_support};
   }
   for (Side &sum : sums) {
     sum.traction = sum.traction / norm(sum.normal);
@@ -155,7 +159,7 @@ std::map<int, Voigt> OuterFaces::impose_tractions(const Model &model,
     if (sides_[point].empty())
       continue;
     const std::vector<Side> sides = smooth_sides(point);
-    const auto impose = [&](bool between_supports, Voigt &target) {
+    const auto impose = [&](bool at_supports, Voigt &target) {
       conditions.clear();
       targets.clear();
       normals.clear();
@@ -168,7 +172,7 @@ std::map<int, Voigt> OuterFaces::impose_tractions(const Model &model,
         normals.push_back(side.normal);
         for (int k = 0; k < 3; ++k)
           if (!has(conditions_.driven[field_.nodes[point]], k) ||
-              (between_supports && has(side.between, k))) {
+              (at_supports && has(side.free_at_support, k))) {
             conditions.push_back(strain_of(outer(identity()[k], side.normal)));
             targets.push_back(side.traction[k]);
           }
@@ -178,8 +182,8 @@ std::map<int, Voigt> OuterFaces::impose_tractions(const Model &model,
     const bool is_corner = is_reentrant(sides, is_trimmed_ ? largest_chip : 0);
     if (!is_corner)
       impose(false, stress[point]);
-    if (is_corner ||
-        std::any_of(sides.begin(), sides.end(), [](const Side &side) { return side.between != 0; }))
+    if (is_corner || std::any_of(sides.begin(), sides.end(),
+                                 [](const Side &side) { return side.free_at_support != 0; }))
       impose(true, withheld[point] = stress[point]);
   }
   return withheld;

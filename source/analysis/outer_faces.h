@@ -48,8 +48,8 @@ public:
   /// Gives each point on the surface the traction that is known there. Of all such changes it makes
   /// the one of least energy, which leaves the strains along the surface as they are.
   /// At a re-entrant corner that would take the stress away where it is highest. Those points are
-  /// left alone, and the stress that they would get is returned. So it is on a face between two
-  /// supports.
+  /// left alone, and the stress that they would get is returned. So it is where a free face meets a
+  /// support.
   std::map<int, Voigt> impose_tractions(const Model &model, std::vector<Voigt> &stress) const;
 
   /// Why the exact stress at a point is infinite, as far as the outer faces show.
@@ -66,8 +66,8 @@ private:
     unsigned held;
     /// Its area in units of the square of its cell's size.
     double extent;
-    /// The components in which it is free between two supports.
-    unsigned between = 0;
+    /// The components in which it is free, though the point is held.
+    unsigned free_at_support = 0;
   };
   /// The largest comes first.
   std::vector<Side> smooth_sides(int point) const;

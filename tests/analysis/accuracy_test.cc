@@ -162,6 +162,26 @@ TEST(Estimate, NoticesALayerOfOneCellBetweenTiesOrContacts) {
   }
 }
 
+TEST(Estimate, NoticesARubberyLayerOfOneCellBetweenBondedPlates) {
+  const Settings bearing = solid + Settings{"Mesh/Source=box",
+                                            "Mesh/Size=4, 4, 3",
+                                            "Mesh/Cells=4, 4, 3",
+                                            "Mesh/Label=abs(z - 1.5) < 0.5 ? 2 : 1",
+                                            "Material m/Labels=1",
+                                            "Material rubber/Labels=2",
+                                            "Material rubber/Young's modulus=0.1",
+                                            "Material rubber/Poisson's ratio=0.49",
+                                            "Support base/On=zmin",
+                                            "Support base/Displacement=0; 0; 0",
+                                            "Step s/Load l/On=zmax",
+                                            "Step s/Load l/Pressure=1e-3"};
+  const Outcome coarse = run_job(model_of(bearing)),
+                fine = run_job(model_of(bearing + Settings{"Mesh/Cells=8, 8, 6", "Mesh/Order=2"}));
+  const double ratio = coarse.steps[0].estimated_error /
+                       std::sqrt(1 - coarse.last().energies.strain / fine.last().energies.strain);
+  EXPECT_TRUE(ratio > 0.6 && ratio < 2) << ratio;
+}
+
 TEST(Estimate, CountsTheSagThatALinearCellMisses) {
   // Between its held faces, a slab of unit thickness under a unit force stores 1 / 24 E per volume
   // more than its stretch alone.
