@@ -148,7 +148,11 @@ private:
           const int material = o.size > lattice_.cell ? bricks->filling(o).region : void_region;
           if (material == void_region)
             return false;
+          // A large cell pins the flow within a thin rubbery layer, and the estimate sees little of
+          // that.
           return o.size > largest ||
+                 (grading_ == Grading::by_solution && is_locking[material] &&
+                  bricks->is_near_boundary(o)) ||
                  (grading_ == Grading::by_distance &&
                   (bricks->is_near_boundary(o) || is_locking[material])) ||
                  (grading_ != Grading::none && conditions.must_split(o));

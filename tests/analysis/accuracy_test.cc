@@ -363,6 +363,24 @@ TEST(Images, AreRefinedWhereLargeCellsWouldSeeAUniformStress) {
         << load.back();
 }
 
+TEST(Images, LetAThinRubberyLayerFlow) {
+  constexpr std::size_t slice = 128;
+  const std::string labels =
+      std::string(4 * slice, 1) + std::string(2 * slice, 2) + std::string(2 * slice, 1);
+  const Settings bearing =
+      bar_image() + Settings{"Mesh/Size=8, 16, 8",
+                             "Mesh/File=" + scratch_file("bearing.raw", labels),
+                             "Material m/Labels=1",
+                             "Material rubber/Labels=2",
+                             "Material rubber/Young's modulus=0.1",
+                             "Material rubber/Poisson's ratio=0.49",
+                             "Step s/Load l/On=zmax",
+                             "Step s/Load l/Pressure=1e-3"};
+  EXPECT_NEAR(run_job(model_of(bearing)).last().energies.strain /
+                  run_job(model_of(bearing), {"Mesh/Largest cell voxels=1"}).last().energies.strain,
+              1, 0.02);
+}
+
 TEST(Estimate, JudgesABodyInASoftFillerAsIfItWereFree) {
   const Settings twisted =
       solid + Settings{"Mesh/Source=box",
