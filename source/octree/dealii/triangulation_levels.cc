@@ -30,7 +30,8 @@ private:
   Distributed triangulation_;
 };
 
-TriangulationLevels::TriangulationLevels(const Lattice &lattice, int brick, const Communicator &comm)
+TriangulationLevels::TriangulationLevels(const Lattice &lattice, int brick,
+                                         const Communicator &comm)
     : comm_(comm), triangulation_(MPI_Comm_f2c(comm.handle()), Distributed::none,
                                   Distributed::no_automatic_repartitioning) {
   root_size_ = brick;
@@ -86,8 +87,8 @@ std::vector<Octant> TriangulationLevels::cells() const {
 
 } // namespace
 
-TopLevels *starcell_triangulation_levels(const Lattice &lattice, int brick, const Communicator &comm,
-                                         bool limit_threads) {
+TopLevels *starcell_triangulation_levels(const Lattice &lattice, int brick,
+                                         const Communicator &comm, bool limit_threads) {
   // A program that has not started deal.II itself would get threads on every rank.
   if (limit_threads)
     dealii::MultithreadInfo::set_thread_limit(1);
