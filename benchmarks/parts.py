@@ -128,7 +128,7 @@ def main() -> None:
         axes.grid(alpha=0.3)
     figure.supxlabel("seconds from the STL file to the result")
     figure.supylabel("error of the peak von Mises stress (%)")
-    figure.axes[0].legend()
+    figure.axes[-1].legend(loc="upper right")
     figure.savefig(picture)
 
 
