@@ -35,14 +35,21 @@ Vector lone_forces(const Structure &structure, const Vector &u) {
 
 Check check_equilibrium(const Structure &structure, const State &state,
                         const Imbalance &imbalance) {
-  Check check{"equilibrium", imbalance.share, equilibrium_limit};
+  Check check{"equilibrium", std::max(imbalance.share, imbalance.round_off), equilibrium_limit};
   if (check.passed())
     return check;
   // Supports that move a body rigidly cause no force to compare with.
-  const double noise = imbalance.share > 0.1 ? loose_piece_force : least_resolved_force;
+  const double noise = check.value > 0.1 ? loose_piece_force : least_resolved_force;
   if (largest_entry(structure.comm(), state.load) == 0 &&
       imbalance.force <= noise * norm(structure.comm(), lone_forces(structure, state.u)))
     check.value = 0;
+  if (imbalance.share <= equilibrium_limit) {
+    check.message =
+        cat("round-off has put the loads and reactions out of balance by ", percent(check.value),
+            ", and the motion may be as far off. A body is too slender, or moves too far "
+            "for its stiffness. Model a shorter piece of it, or support it more closely.");
+    return check;
+  }
   check.message = cat("the forces are out of balance by ", percent(check.value),
                       ", most of all at ", imbalance.worst_position,
                       ". The solver has stopped too early, or a body there is so stiff and has "
@@ -152,6 +159,13 @@ double lone_energy(const Structure &structure, const Vector &u) {
   return dot(structure.comm(), u, lone_forces(structure, u));
 }
 
+bool is_moved_rigidly(const Structure &structure, const State &state) {
+  const Communicator &comm = structure.comm();
+  return largest_entry(comm, state.load) == 0 &&
+         norm(comm, state.reaction) <=
+             least_resolved_force * norm(comm, lone_forces(structure, state.u));
+}
+
 Imbalance measure_imbalance(const Mesh &mesh, const Vector &residual, const Vector &external,
                             double least_force) {
   const Communicator &comm = mesh.comm();
@@ -168,6 +182,23 @@ Imbalance measure_imbalance(const Mesh &mesh, const Vector &residual, const Vect
   gross = std::max(comm.sum(gross), force);
   return {force, force > 0 ? std::max(size / force, norm(net) / gross) : 0,
           worst.over(comm).position};
+}
+
+double round_off_share(const Mesh &mesh, const Vector &u, const Vector &cell_forces,
+                       const Vector &load, double energy, double least_force) {
+  const Communicator &comm = mesh.comm();
+  Box motions;
+  Vec3 net{};
+  double gross = 0;
+  for (int node = 0; node < mesh.halo.owned(); ++node) {
+    motions.include(nodal(u.data(), node));
+    net += nodal(cell_forces.data(), node);
+    gross += norm(nodal(load.data(), node));
+  }
+  comm.reduce(net, Communicator::Operation::sum);
+  const double range = comm.bounds(motions).diagonal();
+  const double force = std::max({comm.sum(gross), range > 0 ? 2 * energy / range : 0, least_force});
+  return force > 0 ? norm(net) / force : 0;
 }
 
 std::vector<Check> run_checks(const Structure &structure, const State &state,

@@ -2,6 +2,7 @@
 // and each cell's own. Both are compared at the nodes. The false shear of a cell that locks in
 // bending is largest there, while it vanishes in the cell's mean.
 #include "bonded_faces.h"
+#include "checks.h"
 #include "fields.h"
 #include "steps.h"
 
@@ -201,19 +202,20 @@ std::vector<double> estimate_errors(const Structure &structure, const NodalStres
 // The error is relative to the solution's own norm. Under given displacements that is a little
 // more than the exact one. Under given forces it is less, by as much as the estimate falls short
 // where cells lock: if a share s of their energy is false, the true error is the root of s.
-double relative_error(const Structure &structure, const State &state,
-                      const std::vector<double> &errors) {
+RelativeError relative_error(const Structure &structure, const State &state,
+                             const std::vector<double> &errors) {
   const Communicator &comm = structure.comm();
   const double squares = dot(comm, errors, errors);
   if (squares == 0)
-    return 0;
+    return {};
   const Progress &progress = state.progress;
-  double energy = std::max(progress.energies.strain + progress.energies.cohesive,
-                           least_energy_share * progress.balance.peak_energy);
+  const double energy = std::max(progress.energies.strain + progress.energies.cohesive,
+                                 least_energy_share * progress.balance.peak_energy);
   constexpr double suspicious = 1e-3;
-  if (squares > suspicious * energy)
-    energy = std::max(energy, least_resolved_energy * lone_energy(structure, state.u));
-  return std::min(std::sqrt(squares / (2 * energy)), 1.0);
+  const double least_energy =
+      squares > suspicious * energy ? least_resolved_energy * lone_energy(structure, state.u) : 0;
+  return {std::min(std::sqrt(squares / (2 * std::max(energy, least_energy))), 1.0),
+          least_energy > energy && !is_moved_rigidly(structure, state)};
 }
 
 } // namespace starcell

@@ -67,9 +67,15 @@ double judged_share(const Structure &structure, int cell);
 /// The error of each cell in the energy norm.
 std::vector<double> estimate_errors(const Structure &structure, const NodalStress &field,
                                     const OwnStress &own, const SurfaceConditions &conditions);
+struct RelativeError {
+  double value = 0;
+  /// Whether a loaded body moves so nearly rigidly that its energy is lost in round-off. The value
+  /// is then too low.
+  bool is_drowned = false;
+};
 /// That of all cells, relative to the solution.
-double relative_error(const Structure &structure, const State &state,
-                      const std::vector<double> &errors);
+RelativeError relative_error(const Structure &structure, const State &state,
+                             const std::vector<double> &errors);
 
 Peak find_peak(const Frame &frame, const SurfaceConditions &conditions);
 /// Fills in the extremes of displacement and stress, and warns if the strains are not small.

@@ -189,7 +189,7 @@ std::map<int, Voigt> OuterFaces::impose_tractions(const Model &model,
   return withheld;
 }
 
-Singularity OuterFaces::singularity(int point) const {
+Singularity OuterFaces::singularity(int point, bool too_coarse) const {
   const std::vector<Side> sides = smooth_sides(point);
   if (is_reentrant(sides, 0))
     return Singularity::reentrant_corner;
@@ -206,7 +206,7 @@ Singularity OuterFaces::singularity(int point) const {
       return holds(side) && std::abs(side.normal[axis >= 0 ? axis : k]) > on_axis_cosine;
     });
     if (mirror == sides.end() || std::any_of(sides.begin(), sides.end(), [&](const Side &side) {
-          return !holds(side) && dot(side.normal, mirror->normal) > notch_cosine;
+          return !too_coarse && !holds(side) && dot(side.normal, mirror->normal) > notch_cosine;
         }))
       return Singularity::support_edge;
   }

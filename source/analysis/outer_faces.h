@@ -53,7 +53,8 @@ public:
   std::map<int, Voigt> impose_tractions(const Model &model, std::vector<Voigt> &stress) const;
 
   /// Why the exact stress at a point is infinite, as far as the outer faces show.
-  Singularity singularity(int point) const;
+  /// Where they are `too_coarse` for a curve, their slope at a plane of symmetry shows no notch.
+  Singularity singularity(int point, bool too_coarse) const;
 
 private:
   /// One face at one point, or the mean of several that make one smooth surface.

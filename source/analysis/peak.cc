@@ -9,9 +9,10 @@ constexpr double least_fall = 0.01;
 /// A singular node beside the peak explains it only if it has this share of its stress.
 constexpr double least_share_of_peak = 0.5;
 
-/// A hollow is too tight if it turns by more than this angle, about 40 degrees, within a cell. Up
-/// to there the peaks at holes and cavities are right to about 2 %.
-constexpr double most_turn = 0.7;
+/// A hollow is too tight if it turns by more than these angles within a cell. Up to about 40
+/// degrees quadratic cells have the peaks at holes and cavities right to about 2 %. Up to 10
+/// degrees linear cells have them right to about a tenth.
+constexpr double most_quadratic_turn = 0.7, most_linear_turn = 0.175;
 
 /// The first in the order of the enumeration that holds at any node of the cells at the peak. The
 /// largest value often lies a node away from the singular one.
@@ -48,8 +49,11 @@ Singularity singularity_near(const Frame &frame, const SurfaceConditions &condit
   auto found = static_cast<double>(has_notch_near && has_notch_near(peak.position, sizes[region])
                                        ? Singularity::reentrant_corner
                                        : Singularity::none);
-  if (const auto &curvature = mesh.regions[region].hollow_curvature;
-      curvature && sizes[region] * curvature(peak.position, sizes[region]) > most_turn)
+  const auto &curvature = mesh.regions[region].hollow_curvature;
+  const bool is_tight =
+      curvature && sizes[region] * curvature(peak.position, sizes[region]) >
+                       (mesh.has_added_middles ? most_quadratic_turn : most_linear_turn);
+  if (is_tight)
     found = std::min(found, static_cast<double>(Singularity::tight_curve));
   double lowest = peak.von_mises;
   for (int p = 0; p < isize(field.nodes); ++p)
@@ -57,9 +61,10 @@ Singularity singularity_near(const Frame &frame, const SurfaceConditions &condit
         is_near[node] != 0 && field.materials[p] == peak.material) {
       const double stress = von_mises(field.stress[p]);
       lowest = std::min(lowest, stress);
-      const Singularity own =
-          conditions.is_point_load[node] != 0 ? Singularity::nodal_force : faces.singularity(p);
-      if (stress > least_share_of_peak * peak.von_mises)
+      const Singularity own = conditions.is_point_load[node] != 0 ? Singularity::nodal_force
+                                                                  : faces.singularity(p, is_tight);
+      // Inside a body, the stresses before and behind a force cancel at its own node.
+      if (own == Singularity::nodal_force || stress > least_share_of_peak * peak.von_mises)
         found = std::min(found, static_cast<double>(judged(own)));
     }
   found = mesh.comm().min(found);

@@ -88,8 +88,9 @@ private:
     const bool is_static = step.type == Step::Type::static_;
     Frame frame = current_frame(*structure_, state_, conditions, is_static);
     const Log::Phase phase(context_.log, "estimate");
+    error_ = is_static ? relative_error(*structure_, state_, frame.error) : RelativeError{};
     if (is_static)
-      result.estimated_error = relative_error(*structure_, state_, frame.error);
+      result.estimated_error = error_.value;
     result.peak = find_peak(frame, conditions);
     structure_->probes.add_recovered_stresses(frame, result.last.probes);
     return frame;
@@ -113,6 +114,11 @@ private:
     report(step, result);
     if (!context_.model.adaptivity)
       warn_if_coarse(*structure_, step, frame, result.estimated_error);
+    if (error_.is_drowned)
+      context_.log.warn("in step ", quote(step.name),
+                        " the motion is so nearly rigid that round-off hides the strain energy, so "
+                        "the error may be far above its estimate. Take any rigid motion out of the "
+                        "supports, or model a shorter piece of a slender body.");
     warn_of_unresolved_formulas(*structure_, step);
     observer_.finish(step, result);
   }
@@ -134,7 +140,9 @@ private:
     else if (peak.singularity == Singularity::tight_curve)
       log.warn("in step ", quote(step.name), " the peak stress at ", peak.position,
                " sits in a curve that is tight for the cells there, and may be off by a tenth or "
-               "more. Lower Cell size, or set Adaptivity/Goal = peak.");
+               "more. Lower Cell size, ",
+               mesh_->has_added_middles ? "" : "set Mesh/Order = 2, ",
+               "or set Adaptivity/Goal = peak.");
     else if (peak.singularity != Singularity::none)
       log.say("  it sits at ", peak.singularity == Singularity::support_edge ? "the " : "a ",
               singularity_name(peak.singularity),
@@ -189,8 +197,9 @@ private:
   std::unique_ptr<Structure> structure_;
   State state_;
   std::unique_ptr<Stepper> stepper_;
-  /// That of the last solve.
+  /// Those of the last solve.
   Imbalance imbalance_;
+  RelativeError error_;
 };
 
 } // namespace

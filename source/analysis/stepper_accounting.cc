@@ -65,10 +65,13 @@ void Stepper::account(Trial &trial) const {
   trial.tie_forces = tie_forces(structure_, conditions_.constraints(), trial.u, unbalanced);
   if (is_transient() && !trial.is_impact)
     add_scaled(unbalanced, step_.alpha, difference(trial.excess, state_.excess));
+  const double least_force =
+      std::max(internal_force, least_force_share * state_.progress.peak_force);
   trial.imbalance =
       measure_imbalance(structure_.mesh, conditions_.constraints().reduced(std::move(unbalanced)),
-                        combination(1, trial.load, 1, trial.reaction),
-                        std::max(internal_force, least_force_share * state_.progress.peak_force));
+                        combination(1, trial.load, 1, trial.reaction), least_force);
+  trial.imbalance.round_off = round_off_share(structure_.mesh, trial.u, bulk_force, trial.load,
+                                              after.strain + after.kinetic, least_force);
 
   after.cohesive += changes.stored;
   after.damage += changes.damage;

@@ -245,16 +245,22 @@ void Interfaces::remember_forces() {
 }
 
 void Interfaces::check_small_sliding(double least_force, Log &log) const {
-  std::vector<double> pressed(model_.interfaces.size()), far(pressed.size());
+  std::vector<double> pressed(model_.interfaces.size()), far(pressed.size()),
+      far_squares(pressed.size());
   for (int p = 0; p < fixed_points_; ++p) {
     const double force = points()[p].area * states()[p].pressure;
     pressed[points()[p].interface] += force;
-    far[points()[p].interface] += norm(states()[p].slip) > std::sqrt(points()[p].area) ? force : 0;
+    if (norm(states()[p].slip) > std::sqrt(points()[p].area)) {
+      far[points()[p].interface] += force;
+      far_squares[points()[p].interface] += square(force);
+    }
   }
-  mesh_.comm().reduce(pressed, Communicator::Operation::sum);
-  mesh_.comm().reduce(far, Communicator::Operation::sum);
+  for (std::vector<double> *sums : {&pressed, &far, &far_squares})
+    mesh_.comm().reduce(*sums, Communicator::Operation::sum);
+  // The least force is a norm over nodes, which falls as a mesh is refined. So a norm is held
+  // against it.
   for (int i = 0; i < isize(far); ++i)
-    if (far[i] > std::max(0.1 * pressed[i], least_force))
+    if (far[i] > 0.1 * pressed[i] && std::sqrt(far_squares[i]) > least_force)
       log.warn("the sides of interface ", quote(model_.interfaces[i].name),
                " have slid by more than a face, and matching nodes stay paired. "
                "For large sliding, use parts or meshes that do not match.");

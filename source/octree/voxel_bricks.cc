@@ -183,13 +183,23 @@ bool VoxelBricks::must_split(const Octant &octant) const {
          });
 }
 
+Octant VoxelBricks::parent_of(const Octant &octant) const {
+  Octant parent{{}, std::min(2 * octant.size, side_ * lattice_.cell)};
+  for (int k = 0; k < 3; ++k)
+    parent.corner[k] = octant.corner[k] / parent.size * parent.size;
+  return parent;
+}
+
+bool VoxelBricks::is_at_surface(const Octant &octant) const {
+  return any_cell(start_of(octant) - (stride_ + 1) * stride_ - 1, octant.size / lattice_.cell + 2,
+                  [&](std::size_t i) { return materials_[i] == void_region; });
+}
+
 bool VoxelBricks::is_near_boundary(const Octant &octant) const {
   const int material = octant.size > lattice_.cell ? materials_[start_of(octant)] : void_region;
   if (material == void_region)
     return false;
-  Octant parent{{}, std::min(2 * octant.size, side_ * lattice_.cell)};
-  for (int k = 0; k < 3; ++k)
-    parent.corner[k] = octant.corner[k] / parent.size * parent.size;
+  const Octant parent = parent_of(octant);
   return any_cell(start_of(parent) - (stride_ + 1) * stride_ - 1, parent.size / lattice_.cell + 2,
                   [&](std::size_t i) { return materials_[i] != material; });
 }

@@ -17,6 +17,10 @@ public:
   bool must_split(const Octant &octant) const;
   /// Whether a solid octant, or its parent, touches another material, void or a side of the image.
   bool is_near_boundary(const Octant &octant) const;
+  /// Whether it touches void or a side of the image.
+  bool is_at_surface(const Octant &octant) const;
+  /// The octant itself, if it is a whole brick.
+  Octant parent_of(const Octant &octant) const;
   /// For a smallest cell in the octant or in its rim, counted from the octant's corner.
   bool is_void(const Octant &octant, const Int3 &cell) const;
   Filling filling(const Octant &octant) const;

@@ -19,6 +19,10 @@ using Opener = std::function<std::unique_ptr<Voxels>(const MeshContext &)>;
 /// along its shortest.
 constexpr int fewest_cells_along = 8, fewest_cells_across = 2;
 
+/// Nor does it see a bending that holds little of the energy, as beside a large axial load. So a
+/// graded image's surface starts with cells of no more than this many voxels.
+constexpr int largest_surface_cell = 2;
+
 /// Large cells lock if the voxels are far longer than wide. Without an estimate to go by, they are
 /// not trusted beyond the first ratio, and with one not beyond the second.
 constexpr double longest_voxel_by_distance = 1.6, longest_voxel_by_solution = 4;
@@ -148,14 +152,16 @@ private:
           const int material = o.size > lattice_.cell ? bricks->filling(o).region : void_region;
           if (material == void_region)
             return false;
+          if (o.size > largest || grading_ == Grading::none)
+            return o.size > largest;
+          if (grading_ == Grading::by_distance)
+            return is_locking[material] || bricks->is_near_boundary(o) ||
+                   conditions.must_split(o) || conditions.must_split(bricks->parent_of(o));
           // A large cell pins the flow within a thin rubbery layer, and the estimate sees little of
           // that.
-          return o.size > largest ||
-                 (grading_ == Grading::by_solution && is_locking[material] &&
-                  bricks->is_near_boundary(o)) ||
-                 (grading_ == Grading::by_distance &&
-                  (bricks->is_near_boundary(o) || is_locking[material])) ||
-                 (grading_ != Grading::none && conditions.must_split(o));
+          return (is_locking[material] && bricks->is_near_boundary(o)) ||
+                 (o.size > largest_surface_cell * lattice_.cell && bricks->is_at_surface(o)) ||
+                 conditions.must_split(o);
         },
         [&](const Octant &o) { return bricks->filling(o); });
   }

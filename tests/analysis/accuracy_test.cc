@@ -195,6 +195,20 @@ TEST(Estimate, CountsTheSagThatALinearCellMisses) {
   EXPECT_NEAR(step.estimated_error, std::sqrt(16 / 24e3 / step.last.energies.strain), 1e-6);
 }
 
+TEST(Estimate, SaysWhenARigidMotionDrownsIt) {
+  const auto shifted = [](double shift, double force) {
+    return run_job(model_of(
+        solid + Settings{"Mesh/Source=box", "Mesh/Size=16, 16, 64", "Mesh/Cells=1, 1, 2",
+                         "Support foot/On=zmin", cat("Support foot/Displacement=", shift, "; 0; 0"),
+                         "Step s/Load l/On=zmax", cat("Step s/Load l/Force=", force, "; 0; 0")}));
+  };
+  const Outcome near = shifted(1, 0.01);
+  EXPECT_NEAR(near.steps[0].estimated_error, shifted(0, 0.01).steps[0].estimated_error, 0.01);
+  EXPECT_FALSE(says(near, "nearly rigid"));
+  EXPECT_TRUE(says(shifted(1000, 0.01), "nearly rigid"));
+  EXPECT_FALSE(says(shifted(1000, 0), "Warning"));
+}
+
 TEST(Estimate, WarnsOfAFormulaThatTheCellsCannotFollow) {
   const auto is_flagged = [](const std::string &owner, const std::string &on,
                              const std::string &value, int order) {
@@ -223,16 +237,17 @@ TEST(Peak, IsRightAtACavityOrSaysThatTheCurveIsTight) {
   // Goodier's factor for a Poisson's ratio of 0.3 is 2.045 on the axial stress, with a hoop stress
   // of 0.136.
   const double exact = std::sqrt(square(2.045) + square(0.136) - 2.045 * 0.136);
-  for (const double size : {2.0, 1.0}) {
+  for (const auto &[size, order] : {std::pair{2.0, 2}, {1.0, 2}, {2.0, 1}, {1.0, 1}}) {
     const Outcome outcome = run_job(
         model_of(solid + rollers +
-                 Settings{"Mesh/Source=stl", "Mesh/Part p/Formula=1 - sqrt(x^2 + y^2 + z^2)",
+                 Settings{"Mesh/Source=stl", cat("Mesh/Order=", order),
+                          "Mesh/Part p/Formula=1 - sqrt(x^2 + y^2 + z^2)",
                           "Mesh/Part p/Lower corner=0, 0, 0", "Mesh/Part p/Upper corner=10, 10, 10",
                           cat("Mesh/Part p/Cell size=", size), "Step s/Load l/On=zmax",
                           "Step s/Load l/Pressure=-1"}));
     const Peak &peak = outcome.steps[0].peak;
     const bool is_wrong = std::abs(peak.von_mises / exact - 1) > 0.025;
-    EXPECT_EQ(is_wrong, size > 1);
+    EXPECT_EQ(is_wrong, size > 1 || order == 1);
     EXPECT_EQ(peak.singularity, is_wrong ? Singularity::tight_curve : Singularity::none);
     EXPECT_EQ(says(outcome, "tight for the cells"), is_wrong);
   }
@@ -251,6 +266,11 @@ TEST(Peak, SaysWhyItCannotConverge) {
                 .singularity,
             Singularity::support_edge);
   EXPECT_EQ(peak(rollers + Settings{"Step s/Load l/Where=x + y + z > 5.9",
+                                    "Step s/Load l/Nodal force=0; 0; 1"})
+                .singularity,
+            Singularity::nodal_force);
+  EXPECT_EQ(peak(rollers + Settings{"Step s/Load l/On=everywhere",
+                                    "Step s/Load l/Where=(x - 1)^2 + (y - 1)^2 + (z - 1)^2 < 0.01",
                                     "Step s/Load l/Nodal force=0; 0; 1"})
                 .singularity,
             Singularity::nodal_force);
@@ -342,6 +362,30 @@ TEST(Images, AreWithinTwoPercentOfTheirVoxelsUnderAnyLoad) {
   const Outcome coarse = run_job(model_of(bar_image() + bent), {"Mesh/Largest cell voxels=4"});
   EXPECT_EQ(coarse.cells, 3 * 3 * 8);
   EXPECT_TRUE(says(coarse, "Lower Mesh/Largest cell voxels"));
+}
+
+TEST(Images, BendRightlyBesideALargeAxialLoad) {
+  // With no Poisson's ratio the pull alone is uniform, and holds nearly all the energy.
+  const auto pulled =
+      model_of(bar_image() + Settings{"Material m/Poisson's ratio=0", "Probe tip/Point=6, 6, 32",
+                                      "Step s/Load l/On=zmax", "Step s/Load l/Force=0.01; 0; 10"});
+  const auto sway = [](const Outcome &outcome) {
+    return named(outcome.last().probes, "tip").displacement[0];
+  };
+  EXPECT_NEAR(sway(run_job(pulled)) / sway(run_job(pulled, {"Mesh/Largest cell voxels=1"})), 1,
+              0.02);
+}
+
+TEST(Images, ResolveTheSurroundingsOfALoadInside) {
+  const Settings spot =
+      bar_image() +
+      Settings{"Mesh/Size=32, 32, 32",
+               "Mesh/File=" + scratch_file("block.raw", std::string(std::size_t{32} * 32 * 32, 1)),
+               "Step s/Increments=2", "Step s/Load l/Body force=0; 0; 1",
+               "Step s/Load l/Where=(x - 13)^2 + (y - 19)^2 + (z - 16)^2 < 4"};
+  EXPECT_NEAR(run_job(model_of(spot)).last().energies.strain /
+                  run_job(model_of(spot), {"Mesh/Largest cell voxels=1"}).last().energies.strain,
+              1, 0.02);
 }
 
 TEST(Images, AreRefinedWhereLargeCellsWouldSeeAUniformStress) {

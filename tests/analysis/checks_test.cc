@@ -25,6 +25,22 @@ TEST(Checks, FindASolverThatStoppedEarly) {
                  {"out of balance", "Solver/Tolerance"});
 }
 
+TEST(Checks, FindRoundOffInASlenderBeam) {
+  // Statics gives the reaction, and the residual does not show its error.
+  const auto beam = [](double length) {
+    return run_job(
+        model_of({"Mesh/Source=box", cat("Mesh/Size=1, 1, ", length), "Mesh/Cells=1, 1, 300",
+                  "Mesh/Order=2", "Material m/Young's modulus=1000", "Material m/Poisson's ratio=0",
+                  "Support floor/On=zmin", "Support floor/Displacement=0; 0; 0",
+                  "Step s/Load l/On=zmax", "Step s/Load l/Force=1e-8; 0; 0"}));
+  };
+  const Outcome sound = beam(300), drowned = beam(2200);
+  EXPECT_NEAR(named(sound.last().reactions, "floor")[0] / -1e-8, 1, 1e-3);
+  EXPECT_TRUE(check_named(sound.steps[0], "equilibrium").passed());
+  EXPECT_GT(std::abs(named(drowned.last().reactions, "floor")[0] / -1e-8 - 1), 0.01);
+  expect_failure(drowned, "equilibrium", {"round-off", "too slender"});
+}
+
 TEST(Checks, FindIncrementsThatStepOverAFailure) {
   expect_failure(
       run_job(model_of(jointed_bar("cohesive", "1, 1, 2") +
@@ -51,6 +67,19 @@ TEST(Checks, FindBodiesThatMeetWhereNoContactActs) {
                "Step s/Support hand/On=everywhere", "Step s/Support hand/Where=z > 4.95 && x > 0.3",
                "Step s/Support hand/Displacement=0; 0; -0.25"}));
   expect_failure(beside, "overlap", {"No contact acts"});
+}
+
+TEST(Checks, FindMatchingSidesThatSlideByMoreThanAFace) {
+  const auto is_flagged = [](const std::string &cells, double slide) {
+    return run_job(
+               model_of(jointed_bar("contact", cells) +
+                        Settings{"Step s/Increments=1", "Step s/Support hand/On=zmax",
+                                 cat("Step s/Support hand/Displacement=", slide, "; 0; -0.01")}))
+               .log.find("slid by more than a face") != std::string::npos;
+  };
+  EXPECT_FALSE(is_flagged("2, 2, 10", 0.2));
+  EXPECT_TRUE(is_flagged("8, 8, 10", 0.2));
+  EXPECT_FALSE(is_flagged("8, 8, 10", 0.02));
 }
 
 TEST(Checks, FindAContactThatIsSmallerThanItsFaces) {
