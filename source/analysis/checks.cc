@@ -33,15 +33,20 @@ Vector lone_forces(const Structure &structure, const Vector &u) {
   return forces;
 }
 
+/// Supports that move a body rigidly cause no force but round-off, which is up to the share `noise`
+/// of the lone forces.
+bool is_only_noise(const Structure &structure, const State &state, double force, double noise) {
+  return largest_entry(structure.comm(), state.load) == 0 &&
+         force <= noise * norm(structure.comm(), lone_forces(structure, state.u));
+}
+
 Check check_equilibrium(const Structure &structure, const State &state,
                         const Imbalance &imbalance) {
   Check check{"equilibrium", std::max(imbalance.share, imbalance.round_off), equilibrium_limit};
   if (check.passed())
     return check;
-  // Supports that move a body rigidly cause no force to compare with.
   const double noise = check.value > 0.1 ? loose_piece_force : least_resolved_force;
-  if (largest_entry(structure.comm(), state.load) == 0 &&
-      imbalance.force <= noise * norm(structure.comm(), lone_forces(structure, state.u)))
+  if (is_only_noise(structure, state, imbalance.force, noise))
     check.value = 0;
   if (imbalance.share <= equilibrium_limit) {
     check.message =
@@ -160,10 +165,8 @@ double lone_energy(const Structure &structure, const Vector &u) {
 }
 
 bool is_moved_rigidly(const Structure &structure, const State &state) {
-  const Communicator &comm = structure.comm();
-  return largest_entry(comm, state.load) == 0 &&
-         norm(comm, state.reaction) <=
-             least_resolved_force * norm(comm, lone_forces(structure, state.u));
+  return is_only_noise(structure, state, norm(structure.comm(), state.reaction),
+                       least_resolved_force);
 }
 
 Imbalance measure_imbalance(const Mesh &mesh, const Vector &residual, const Vector &external,

@@ -89,8 +89,7 @@ private:
     Frame frame = current_frame(*structure_, state_, conditions, is_static);
     const Log::Phase phase(context_.log, "estimate");
     error_ = is_static ? relative_error(*structure_, state_, frame.error) : RelativeError{};
-    if (is_static)
-      result.estimated_error = error_.value;
+    result.estimated_error = error_.value;
     result.peak = find_peak(frame, conditions);
     structure_->probes.add_recovered_stresses(frame, result.last.probes);
     return frame;

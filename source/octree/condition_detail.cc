@@ -120,11 +120,12 @@ std::vector<Vec3> ConditionDetail::sample_points(const Watched &watched,
 
 double ConditionDetail::bulge(const Watched &watched, const Octant &octant, const Vec3 &x,
                               const Vec3 &value) const {
+  const Box box = lattice_.box(octant);
   double most = 0;
   for (int k = 0; k < 3; ++k) {
     Vec3 low = x, high = x;
-    low[k] = lattice_.origin[k] + octant.corner[k] * lattice_.step[k];
-    high[k] = low[k] + octant.size * lattice_.step[k];
+    low[k] = box.low[k];
+    high[k] = box.high[k];
     const double share = (x[k] - low[k]) / (high[k] - low[k]);
     const Tuple<double, 4> line = (1 - share) * read(*watched.condition, low, watched.time) +
                                   share * read(*watched.condition, high, watched.time);

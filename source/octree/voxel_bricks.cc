@@ -163,6 +163,12 @@ bool VoxelBricks::any_cell(std::size_t start, int size, const Test &test) const 
   return false;
 }
 
+template <class Test>
+bool VoxelBricks::any_cell_with_rim(const Octant &octant, const Test &test) const {
+  return any_cell(start_of(octant) - (stride_ + 1) * stride_ - 1, octant.size / lattice_.cell + 2,
+                  test);
+}
+
 bool VoxelBricks::must_split(const Octant &octant) const {
   const int size = octant.size / lattice_.cell;
   if (size <= 1)
@@ -177,10 +183,9 @@ bool VoxelBricks::must_split(const Octant &octant) const {
         return std::abs(factors_[i] / factors_[start] - 1) > factor_spread;
       }))
     return true;
-  return !partners_[material].empty() &&
-         any_cell(start - (stride_ + 1) * stride_ - 1, size + 2, [&](std::size_t i) {
-           return materials_[i] != material && contains(partners_[material], materials_[i]);
-         });
+  return !partners_[material].empty() && any_cell_with_rim(octant, [&](std::size_t i) {
+    return materials_[i] != material && contains(partners_[material], materials_[i]);
+  });
 }
 
 Octant VoxelBricks::parent_of(const Octant &octant) const {
@@ -191,17 +196,15 @@ Octant VoxelBricks::parent_of(const Octant &octant) const {
 }
 
 bool VoxelBricks::is_at_surface(const Octant &octant) const {
-  return any_cell(start_of(octant) - (stride_ + 1) * stride_ - 1, octant.size / lattice_.cell + 2,
-                  [&](std::size_t i) { return materials_[i] == void_region; });
+  return any_cell_with_rim(octant, [&](std::size_t i) { return materials_[i] == void_region; });
 }
 
 bool VoxelBricks::is_near_boundary(const Octant &octant) const {
   const int material = octant.size > lattice_.cell ? materials_[start_of(octant)] : void_region;
   if (material == void_region)
     return false;
-  const Octant parent = parent_of(octant);
-  return any_cell(start_of(parent) - (stride_ + 1) * stride_ - 1, parent.size / lattice_.cell + 2,
-                  [&](std::size_t i) { return materials_[i] != material; });
+  return any_cell_with_rim(parent_of(octant),
+                           [&](std::size_t i) { return materials_[i] != material; });
 }
 
 bool VoxelBricks::is_void(const Octant &octant, const Int3 &cell) const {

@@ -36,6 +36,9 @@ private:
   /// Whether `test(index)` holds for a cell in the cube of `size` cells that starts at `start`.
   template <class Test>
   bool any_cell(std::size_t start, int size, const Test &test) const;
+  /// The same for an octant and the cells that touch it.
+  template <class Test>
+  bool any_cell_with_rim(const Octant &octant, const Test &test) const;
 
   const Model &model_;
   Lattice lattice_;

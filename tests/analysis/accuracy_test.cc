@@ -108,6 +108,14 @@ TEST(Estimate, IsSilentWhereNothingIsStrained) {
   EXPECT_LT(outcome.steps[2].estimated_error, 0.01);
 }
 
+/// The true error in the energy norm is the root of the relative error of the energy. Coarse cells
+/// store too much of it under given displacements, and too little under given forces.
+void expect_fair_estimate(const Outcome &coarse, double lower_energy, double higher_energy) {
+  const double ratio =
+      coarse.steps[0].estimated_error / std::sqrt(1 - lower_energy / higher_energy);
+  EXPECT_TRUE(ratio > 0.6 && ratio < 2) << ratio;
+}
+
 TEST(Estimate, NoticesAPadAllOfWhoseNodesAreHeld) {
   const Settings pad{"Mesh/Source=box",
                      "Mesh/Size=10, 10, 5",
@@ -120,9 +128,7 @@ TEST(Estimate, NoticesAPadAllOfWhoseNodesAreHeld) {
                      "Step s/Support top/Displacement=0; 0; -0.01"};
   const Outcome coarse = run_job(model_of(pad)),
                 fine = run_job(model_of(pad + Settings{"Mesh/Cells=10, 10, 5", "Mesh/Order=2"}));
-  const double ratio = coarse.steps[0].estimated_error /
-                       std::sqrt(1 - fine.last().energies.strain / coarse.last().energies.strain);
-  EXPECT_TRUE(ratio > 0.6 && ratio < 2) << ratio;
+  expect_fair_estimate(coarse, fine.last().energies.strain, coarse.last().energies.strain);
   EXPECT_TRUE(says(coarse, "too coarse"));
   // With its sides held too, the uniform strain is exact.
   const Outcome confined = run_job(
@@ -177,9 +183,7 @@ TEST(Estimate, NoticesARubberyLayerOfOneCellBetweenBondedPlates) {
                                             "Step s/Load l/Pressure=1e-3"};
   const Outcome coarse = run_job(model_of(bearing)),
                 fine = run_job(model_of(bearing + Settings{"Mesh/Cells=8, 8, 6", "Mesh/Order=2"}));
-  const double ratio = coarse.steps[0].estimated_error /
-                       std::sqrt(1 - coarse.last().energies.strain / fine.last().energies.strain);
-  EXPECT_TRUE(ratio > 0.6 && ratio < 2) << ratio;
+  expect_fair_estimate(coarse, coarse.last().energies.strain, fine.last().energies.strain);
 }
 
 TEST(Estimate, CountsTheSagThatALinearCellMisses) {
@@ -341,6 +345,12 @@ Settings bar_image() {
                   "Support foot/Displacement=0; 0; 0"};
 }
 
+/// The strain energy on the default cells, over that on one cell for each voxel.
+double energy_over_voxels(const Settings &image) {
+  return run_job(model_of(image)).last().energies.strain /
+         run_job(model_of(image), {"Mesh/Largest cell voxels=1"}).last().energies.strain;
+}
+
 TEST(Images, AreWithinTwoPercentOfTheirVoxelsUnderAnyLoad) {
   const Settings bent{"Step s/Load l/On=zmax", "Step s/Load l/Force=1; 0; 0"};
   for (const Settings &load :
@@ -383,9 +393,7 @@ TEST(Images, ResolveTheSurroundingsOfALoadInside) {
                "Mesh/File=" + scratch_file("block.raw", std::string(std::size_t{32} * 32 * 32, 1)),
                "Step s/Increments=2", "Step s/Load l/Body force=0; 0; 1",
                "Step s/Load l/Where=(x - 13)^2 + (y - 19)^2 + (z - 16)^2 < 4"};
-  EXPECT_NEAR(run_job(model_of(spot)).last().energies.strain /
-                  run_job(model_of(spot), {"Mesh/Largest cell voxels=1"}).last().energies.strain,
-              1, 0.02);
+  EXPECT_NEAR(energy_over_voxels(spot), 1, 0.02);
 }
 
 TEST(Images, AreRefinedWhereLargeCellsWouldSeeAUniformStress) {
@@ -400,11 +408,7 @@ TEST(Images, AreRefinedWhereLargeCellsWouldSeeAUniformStress) {
         Settings{platen + "0.01 + 0.004 * sin(pi * z / 2); 0; 0"},
         Settings{"Material m/Poisson's ratio=0", platen + "0.01; 0; 0",
                  "Step s/Support wall/On=ymax", "Step s/Support wall/Displacement=0; 0; 0"}})
-    EXPECT_NEAR(
-        run_job(model_of(slab + load)).last().energies.strain /
-            run_job(model_of(slab + load), {"Mesh/Largest cell voxels=1"}).last().energies.strain,
-        1, 0.02)
-        << load.back();
+    EXPECT_NEAR(energy_over_voxels(slab + load), 1, 0.02) << load.back();
 }
 
 TEST(Images, LetAThinRubberyLayerFlow) {
@@ -420,9 +424,7 @@ TEST(Images, LetAThinRubberyLayerFlow) {
                              "Material rubber/Poisson's ratio=0.49",
                              "Step s/Load l/On=zmax",
                              "Step s/Load l/Pressure=1e-3"};
-  EXPECT_NEAR(run_job(model_of(bearing)).last().energies.strain /
-                  run_job(model_of(bearing), {"Mesh/Largest cell voxels=1"}).last().energies.strain,
-              1, 0.02);
+  EXPECT_NEAR(energy_over_voxels(bearing), 1, 0.02);
 }
 
 TEST(Estimate, JudgesABodyInASoftFillerAsIfItWereFree) {
